@@ -7,7 +7,7 @@ from ._version import __version__
 
 # Names load on first use, because importing pyABC and numba takes seconds.
 _PUBLIC = {
-    "errors": ["AmoCoalaError", "AmoCoalaWarning", "InputError", "RunError"],
+    "core.errors": ["AmoCoalaError", "AmoCoalaWarning", "InputError", "RunError"],
     "data.tanglegram": ["Tanglegram"],
     "data.reading": ["read"],
     "data.datasets": ["load"],

@@ -15,8 +15,8 @@ from typing import Any
 
 from ._version import __version__
 from .calibrated.posterior import CalibratedMethod
+from .core.errors import AmoCoalaWarning, InputError, RunError, Stalled
 from .data.tanglegram import Tanglegram, counts, to_record
-from .errors import AmoCoalaWarning, InputError, RunError, Stalled
 from .inference import published
 from .inference.database import FILE_NAME, Database, check_path, sole_writer
 from .inference.progress import Progress, progress_display

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import checks
-from .errors import InputError, RunError
-from .files import write_text
+from .core import checks
+from .core.errors import InputError, RunError
+from .core.files import write_text
 from .inference.database import FILE_NAME, Database, sole_writer
 from .results.arguments import answers
 

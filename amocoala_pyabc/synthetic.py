@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from .core.files import empty_folder, write_text
 from .data.tanglegram import Tanglegram
 from .data.writing import nexus_text
-from .files import empty_folder, write_text
 from .inference.presets import preset_named
 from .simulation.histories import histories
 from .simulation.simulator import Simulator

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 import amocoala_pyabc as amo
 from amocoala_pyabc import plots
+from amocoala_pyabc.core.events import EVENTS
 from amocoala_pyabc.distance.terms import SPREADS
-from amocoala_pyabc.events import EVENTS
 from amocoala_pyabc.results.figures import style
 
 from . import article

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from amocoala_pyabc.core.events import EVENTS
+from amocoala_pyabc.core.files import write_text
 from amocoala_pyabc.distance.terms import SPREADS
-from amocoala_pyabc.events import EVENTS
-from amocoala_pyabc.files import write_text
 
 from . import article
 from .experiments import Run

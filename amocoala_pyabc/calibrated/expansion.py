@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import step
+from ..core.compiling import step
 from ..data.tanglegram import Tanglegram
 from ..simulation.layout import NONE, clades_of
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import step
+from ..core.compiling import step
+from ..core.lanes import LANES, every_lane, load, store
 from ..simulation.layout import NONE
 from .expansion import Expanded
-from .lanes import LANES, every_lane, load, store
 
 _RARE = 0.05
 # The program lets a tip duplicate or switch only while that event is below its share.

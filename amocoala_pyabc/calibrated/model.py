@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..core.events import EVENTS
 from ..data.tanglegram import Tanglegram
-from ..events import EVENTS
 from ..inference.columns import Columns
 from ..inference.distance import ColumnDistance
 from ..inference.model import SeededModel

@@ -7,8 +7,8 @@ import numpy as np
 from pyabc import ABCSMC, History
 from pyabc.weighted_statistics import effective_sample_size
 
+from ..core.errors import Stalled
 from ..data.tanglegram import Tanglegram
-from ..errors import Stalled
 from ..inference.columns import Chunk, Columns, concatenate, thetas_of
 from ..inference.database import Database
 from ..inference.epsilon import LargestKeptEpsilon

@@ -5,7 +5,7 @@ from contextlib import closing
 import numpy as np
 from pyabc.random_variables import DistributionBase
 
-from ..events import on_simplex
+from ..core.events import on_simplex
 from ..inference.columns import Chunk, select, thetas_of
 from ..inference.model import SeededModel
 from ..inference.prior import Dirichlet

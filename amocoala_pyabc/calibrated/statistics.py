@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..compiling import kernel, step
+from ..core.compiling import kernel, step
+from ..core.lanes import LANES
 from ..data.tanglegram import Tanglegram
 from ..simulation.layout import NONE, TIPS, Forest
 from .expansion import Expanded, Observed, expand, lay_out, room_for
-from .lanes import LANES
 from .likelihood import Tables, log_likelihoods, make_tables
 
 # A symbiont node's *origin* is the lowest host node above all its hosts.

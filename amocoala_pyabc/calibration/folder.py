@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from .. import checks
+from ..core import checks
+from ..core.errors import InputError
+from ..core.files import empty_folder, write_bytes, write_text
 from ..data.tanglegram import Tanglegram
-from ..errors import InputError
-from ..files import empty_folder, write_bytes, write_text
 from ..inference.database import sole_writer
 from ..results.figures.canvas import rendered
 from .scores import Calibration

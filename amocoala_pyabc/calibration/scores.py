@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binom, kstest
 
-from ..errors import RunError
-from ..events import EVENT_NAMES, EVENTS
+from ..core.errors import RunError
+from ..core.events import EVENT_NAMES, EVENTS
 from ..results.tables import aligned
 
 if TYPE_CHECKING:

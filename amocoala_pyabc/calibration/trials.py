@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
 from ..analysis import infer
+from ..core import checks
+from ..core.errors import InputError, Stalled
+from ..core.events import EVENTS
+from ..core.weighted import effective_sample_size, quantiles
 from ..data.tanglegram import Tanglegram
-from ..errors import InputError, Stalled
-from ..events import EVENTS
 from ..inference.progress import progress_display
 from ..inference.settings import resolve
-from ..results.weighted import effective_sample_size, quantiles
 from ..simulation.simulator import require_tanglegram
 from .scores import Calibration
 from .truths import Truth, Truths

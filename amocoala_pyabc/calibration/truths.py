@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import checks
+from ..core import checks
+from ..core.errors import RunError
 from ..data.tanglegram import Tanglegram
-from ..errors import RunError
 from ..inference.proposals import by_rows
 from ..inference.seeding import Stream, generator
 from ..inference.settings import Settings

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from .._version import __version__
-from ..garbage import rare_collections, skip_last_collection
+from ..core.garbage import rare_collections, skip_last_collection
 from .console import plain_errors
 
 COMMANDS = (

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..garbage import rare_collections, skip_last_collection
+from ..core.garbage import rare_collections, skip_last_collection
 from .console import plain_errors, resumable
 
 _COUNT, _FACTOR = click.IntRange(min=1), click.IntRange(min=2)

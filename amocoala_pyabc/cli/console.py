@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from ..errors import AmoCoalaError, AmoCoalaWarning, InputError, RunError
+from ..core.errors import AmoCoalaError, AmoCoalaWarning, InputError, RunError
 
 EXIT_CANNOT_FINISH = 1
 EXIT_BAD_INPUT = 2

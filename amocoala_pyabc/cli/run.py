@@ -31,7 +31,7 @@ def command(
 
     DIR gets report.html, summary.json, accepted.csv, clusters.csv, posterior.csv and run.db.
     """
-    from ..errors import RunError
+    from ..core.errors import RunError
     from ..folder import check_folder, run_into, seed_for
 
     check_folder(output, resume, overwrite)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import AmoCoalaError, AmoCoalaWarning, InputError
+from ..core.errors import AmoCoalaError, AmoCoalaWarning, InputError
 
 _DONATI = 2
 _JAVA_FLAGS = {

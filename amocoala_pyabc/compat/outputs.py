@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..events import EVENTS
+from ..core.events import EVENTS
 from ..results.arguments import require_published
 from ..results.figures.canvas import rendered
 from ..results.figures.clusters import clusters

@@ -12,10 +12,10 @@ from itertools import count
 from pathlib import Path
 
 from ..analysis import infer
+from ..core.errors import AmoCoalaWarning, InputError, RunError
+from ..core.files import write_bytes
 from ..data.reading import read
 from ..data.tanglegram import Tanglegram
-from ..errors import AmoCoalaWarning, InputError, RunError
-from ..files import write_bytes
 from ..inference.database import FILE_NAME, Database, sole_writer
 from ..results.result import Result
 from .options import JavaOptions, in_java_terms

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import AmoCoalaWarning, InputError
+from ..core.errors import AmoCoalaWarning, InputError
+from ..core.phrases import counted, listed, shown
 from .draft import SIDES, Draft, DraftTree, Node, Side
 from .labels import TipIndex
 from .matching import Match, match_links
-from .phrases import counted, listed, shown
 from .repairs import DEFAULT_SEED, resolve_polytomies
 from .rooting import root_at_midpoint, root_on_outgroup
 from .tanglegram import Tanglegram

@@ -4,7 +4,7 @@ import hashlib
 import os
 from pathlib import Path
 
-from ..errors import InputError
+from ..core.errors import InputError
 from .tanglegram import Tanglegram
 from .text import open_file
 

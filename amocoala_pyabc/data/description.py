@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .phrases import counted
+from ..core.phrases import counted
 from .tanglegram import Tanglegram, counts
 
 

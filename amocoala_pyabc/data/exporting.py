@@ -3,8 +3,8 @@
 import warnings
 from pathlib import Path
 
-from ..errors import AmoCoalaWarning, InputError, RunError
-from ..files import write_text
+from ..core.errors import AmoCoalaWarning, InputError, RunError
+from ..core.files import write_text
 from .tanglegram import Tanglegram
 from .writing import empress_texts, label_warnings, matrix_texts, nexus_text
 

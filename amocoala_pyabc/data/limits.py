@@ -1,6 +1,6 @@
 """The largest input that is read."""
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 MAX_TIPS = 5_000
 MAX_FILE_BYTES = 200_000_000

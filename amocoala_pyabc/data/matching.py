@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..core.errors import InputError
+from ..core.phrases import shown
 from .draft import SIDES, DraftLinks, Side
 from .labels import TipIndex
-from .phrases import shown
 
 # A reading that matches in part still rivals one that matches this many times its links.
 _CLEAR_LEAD = 2

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from ..core.phrases import listed
 from .assembly import described, label_problems, refuse
-from .phrases import listed
 from .sources import draft_tree
 from .tree import Tree
 

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from ..checks import choice
-from ..errors import InputError
+from ..core.checks import choice
+from ..core.errors import InputError
 from . import datasets
 from .assembly import Options, assemble, warn_of
 from .draft import SIDES

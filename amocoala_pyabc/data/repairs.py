@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..checks import whole_number
+from ..core.checks import whole_number
+from ..core.phrases import counted
 from .draft import SIDES, DraftTree, Node, Side
-from .phrases import counted
 from .tanglegram import Tanglegram
 
 #: Used when no seed is given, so that the same files always read as the same data.

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ..errors import InputError
+from ..core.errors import InputError
 from . import limits
 from .draft import Draft, DraftTree, Node, Side
 from .formats.cells import Taxa

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..errors import InputError
+from ..core.errors import InputError
 from . import limits
 
 # The UTF-32 marks come first, because one of them starts with a UTF-16 mark.

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..events import EVENTS, SUM_TOLERANCE
+from ..core.errors import InputError
+from ..core.events import EVENTS, SUM_TOLERANCE
 from .text import decode, open_file
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")

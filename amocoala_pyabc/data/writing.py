@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..errors import InputError
+from ..core.errors import InputError
+from ..core.phrases import counted, listed, shown
 from .labels import as_spreadsheet_text
 from .newick import in_quotes, quote
-from .phrases import counted, listed, shown
 from .tanglegram import Tanglegram
 from .tree import Tree
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import kernel, lowest_bit, step
+from ..core.compiling import kernel, lowest_bit, step
 from ..data.tree import Tree
 from ..simulation.layout import NONE, Forest, clades_of
 

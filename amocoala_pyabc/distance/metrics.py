@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from ..core import checks
+from ..core.errors import InputError
 from ..data.labelled import LabelledTree, labelled_symbionts
 from ..data.tanglegram import Tanglegram
-from ..errors import InputError
 from ..simulation.ghosts import labelled_tree
 from ..simulation.layout import LINKS, TIPS, Forest
 from ..simulation.simulator import TreeBatch, require_tanglegram

@@ -2,15 +2,8 @@
 
 import numpy as np
 
-from ..compiling import kernel, step
-from ..simulation.layout import (
-    HORIZONTAL_SPREAD,
-    LINKS,
-    TIPS,
-    VERTICAL_SPREAD,
-    Forest,
-    clades_of,
-)
+from ..core.compiling import kernel, step
+from ..simulation.layout import HORIZONTAL_SPREAD, LINKS, TIPS, VERTICAL_SPREAD, Forest, clades_of
 
 EVENT_GAPS = ("cospeciation_gap", "duplication_gap", "switch_gap", "loss_gap")
 SPREADS = ("vertical_spreads", "horizontal_spreads")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..events import EVENTS
+from ..core.events import EVENTS
 
 Columns = dict[str, np.ndarray]
 

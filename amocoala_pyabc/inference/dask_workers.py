@@ -13,7 +13,7 @@ import distributed
 import numpy as np
 
 from .._version import __version__
-from ..errors import InputError, RunError
+from ..core.errors import InputError, RunError
 from .columns import Columns
 from .workers import SECONDS_WITHOUT_WORKERS, Job, timed
 

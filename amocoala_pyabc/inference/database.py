@@ -11,8 +11,8 @@ from typing import Any, Self
 import numpy as np
 from filelock import FileLock, Timeout
 
-from ..errors import AmoCoalaError, InputError, RunError
-from ..files import remove_scratch_files, whole_file
+from ..core.errors import AmoCoalaError, InputError, RunError
+from ..core.files import remove_scratch_files, whole_file
 from .columns import Chunk, Columns
 
 FORMAT_VERSION = 1

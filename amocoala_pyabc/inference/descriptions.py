@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..core.errors import InputError
 from ..simulation.spreads import SpreadTable
 from .prior import Dirichlet
 from .transitions import AddNormaliseTransition, PairTransferTransition, WideTransition

@@ -6,9 +6,9 @@ from typing import Any
 
 from pyabc.distance import Distance
 
+from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
 from ..distance.metrics import DEFAULT_WEIGHTS, Metric, TreeFunction
-from ..errors import InputError
 from ..simulation.simulator import TreeBatch
 
 

@@ -7,10 +7,10 @@ from typing import Any
 from pyabc import Model, ModelResult, Parameter
 from pyabc.inference.smc import identity
 
+from ..core.errors import InputError
+from ..core.events import as_theta
 from ..data.tanglegram import Tanglegram
 from ..distance.metrics import FAILED_DISTANCE
-from ..errors import InputError
-from ..events import as_theta
 from ..simulation.generator import simulation_seeds
 from ..simulation.simulator import Simulator, TreeBatch
 from ..simulation.spreads import SpreadTable

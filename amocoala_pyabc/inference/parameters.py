@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pyabc import Parameter
 
-from ..events import EVENTS
+from ..core.events import EVENTS
 
 
 def as_parameter(theta: np.ndarray) -> Parameter:

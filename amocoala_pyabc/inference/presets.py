@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .. import checks
+from ..core import checks
 
 DRAWS = 2000
 TREES = 1000

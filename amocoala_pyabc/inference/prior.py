@@ -8,9 +8,9 @@ from pyabc import Parameter
 from pyabc.random_variables import DistributionBase
 from scipy.special import gammaln, xlogy
 
-from .. import checks
-from ..errors import InputError
-from ..events import EVENTS, on_simplex
+from ..core import checks
+from ..core.errors import InputError
+from ..core.events import EVENTS, on_simplex
 from .parameters import as_parameter, as_rows, like_input
 from .seeding import generator_from_global_state
 

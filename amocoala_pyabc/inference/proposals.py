@@ -5,8 +5,8 @@ from typing import Any, Protocol
 import numpy as np
 from pyabc.random_variables import DistributionBase
 
-from ..errors import InputError, RunError
-from ..events import EVENTS, on_simplex
+from ..core.errors import InputError, RunError
+from ..core.events import EVENTS, on_simplex
 from ..simulation.generator import simulation_seeds
 from .parameters import as_parameter, as_rows
 from .prior import Dirichlet

@@ -6,9 +6,9 @@ from typing import Any
 from pyabc import ABCSMC
 from pyabc.sampler import Sampler
 
+from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
 from ..distance.terms import COUNT_TERMS
-from ..errors import InputError
 from .distance import CophylogenyDistance
 from .epsilon import LargestKeptEpsilon
 from .model import CophylogenyModel

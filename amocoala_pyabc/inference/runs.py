@@ -17,8 +17,8 @@ from redis import RedisError
 from sqlalchemy import event
 from sqlalchemy.exc import DBAPIError
 
-from ..errors import RunError
-from ..garbage import rare_collections
+from ..core.errors import RunError
+from ..core.garbage import rare_collections
 from .columns import Chunk
 from .database import Database
 from .progress import Progress

@@ -12,9 +12,9 @@ from pyabc.inference_util import AnalysisVars
 from pyabc.population import Particle, Sample
 from pyabc.sampler import Sampler
 
-from .. import checks
+from ..core import checks
+from ..core.errors import InputError, RunError, Stalled
 from ..distance.metrics import FAILED_DISTANCE
-from ..errors import InputError, RunError, Stalled
 from .columns import Chunk, Columns, concatenate, statistics_of, thetas_of
 from .distance import ColumnDistance
 from .model import SeededModel

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from pyabc.populationstrategy import PopulationStrategy
 
-from .. import checks
-from ..errors import InputError
+from ..core import checks
+from ..core.errors import InputError
 
 
 class Schedule(PopulationStrategy):

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from .. import checks
+from ..core import checks
+from ..core.errors import InputError
+from ..core.events import EVENTS, as_theta
 from ..data.tanglegram import Tanglegram
 from ..distance.metrics import DEFAULT_WEIGHTS, Metric, TreeFunction
 from ..distance.terms import SPREADS
-from ..errors import InputError
-from ..events import EVENTS, as_theta
 from ..simulation.generator import simulation_seeds
 from ..simulation.simulator import Simulator, TreeBatch
 from ..simulation.spreads import SpreadTable

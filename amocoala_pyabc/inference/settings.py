@@ -9,9 +9,9 @@ from pyabc.distance import NoDistance, StochasticKernel
 from pyabc.epsilon import Epsilon, NoEpsilon, TemperatureBase
 from pyabc.populationstrategy import AdaptivePopulationSize, PopulationStrategy
 
-from .. import checks
+from ..core import checks
+from ..core.errors import InputError
 from ..distance.metrics import DEFAULT_WEIGHTS, check_weights
-from ..errors import InputError
 from . import presets
 from .descriptions import REBUILDABLE, describe, rebuild
 from .prior import Dirichlet, is_uniform

@@ -14,8 +14,8 @@ from pyabc.sampler import Sampler
 from redis import RedisError
 from redis import TimeoutError as RedisSilence
 
-from ..errors import AmoCoalaWarning, InputError, RunError
-from ..events import EVENTS
+from ..core.errors import AmoCoalaWarning, InputError, RunError
+from ..core.events import EVENTS
 from ..simulation.generator import simulation_seeds
 from .columns import Chunk, statistics_of
 from .parameters import as_parameter

@@ -10,9 +10,9 @@ from pyabc import Parameter
 from pyabc.transition import DiscreteTransition, GridSearchCV, Transition
 from scipy.spatial.distance import cdist
 
-from .. import checks
-from ..errors import InputError
-from ..events import EVENTS
+from ..core import checks
+from ..core.errors import InputError
+from ..core.events import EVENTS
 from .parameters import as_parameter, as_rows, like_input
 from .seeding import borrowed_global_state, generator_from_global_state
 

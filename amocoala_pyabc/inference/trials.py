@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from pyabc.distance import Distance
 
-from ..errors import InputError
-from ..events import EVENTS
+from ..core.errors import InputError
+from ..core.events import EVENTS
 from .proposals import by_rows
 from .transitions import EventTransition
 

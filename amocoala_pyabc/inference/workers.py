@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..events import EVENTS
+from ..core.events import EVENTS
 from .columns import Chunk, Columns, concatenate
 
 #: Takes vectors and their seeds. Gives statistics, and the `position` of the vector of each row.

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..data.phrases import in_words
+from ..core.events import EVENT_NAMES, EVENTS
+from ..core.phrases import in_words
 from ..data.tanglegram import Tanglegram
-from ..events import EVENT_NAMES, EVENTS
 from .estimates import CalibratedEstimate, PublishedEstimate
 
 MISFIT_P_VALUE = 0.05

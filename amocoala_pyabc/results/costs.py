@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .. import checks
-from ..errors import AmoCoalaWarning
-from ..events import EVENTS
+from ..core import checks
+from ..core.errors import AmoCoalaWarning
+from ..core.events import EVENTS
 from .arguments import require_answers
 
 if TYPE_CHECKING:

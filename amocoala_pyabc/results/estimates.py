@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
-from ..events import EVENTS
+from ..core import checks
+from ..core.events import EVENTS
+from ..core.weighted import effective_sample_size, quantiles
 from ..inference.database import Database, check_path
 from .clustering import cluster_labels, representatives
-from .weighted import effective_sample_size, quantiles
 
 _PARTICLES = """
 SELECT populations.t, particles.id, particles.w, samples.distance, parameters.name, parameters.value

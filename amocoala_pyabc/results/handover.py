@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..core.errors import AmoCoalaWarning, RunError
+from ..core.files import write_text
 from ..data.repairs import single_host
 from ..data.writing import empress_texts, label_warnings, nexus_text
-from ..errors import AmoCoalaWarning, RunError
-from ..files import write_text
 from .costs import EXPLANATIONS, TOOL_NAMES, event_costs
 
 if TYPE_CHECKING:

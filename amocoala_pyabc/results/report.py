@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from ..errors import RunError
-from ..files import write_text
+from ..core.errors import RunError
+from ..core.files import write_text
 from . import costs, wording
 from .arguments import answers
 from .figures.canvas import PAGE_HEIGHT, TALLEST, rendered

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
+from ..core.errors import AmoCoalaError, InputError
 from ..data.tanglegram import counts, from_record
-from ..errors import AmoCoalaError, InputError
 from ..inference.database import FILE_NAME, Database
 from ..simulation.spreads import SpreadTable, spread_table
 from . import cautions

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..events import EVENT_NAMES, EVENTS
+from ..core.events import EVENT_NAMES, EVENTS
 
 if TYPE_CHECKING:
     from .result import Result

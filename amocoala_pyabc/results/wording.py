@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from ..data.phrases import counted, in_words
-from ..events import EVENT_NAMES, EVENTS
+from ..core.events import EVENT_NAMES, EVENTS
+from ..core.phrases import counted, in_words
 from .arguments import answers
 
 if TYPE_CHECKING:

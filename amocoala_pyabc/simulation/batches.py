@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiling import kernel, step
+from ..core.compiling import kernel, step
 from .generator import reseed
 from .layout import N_COUNTS, N_LINEAGES, TIPS, Forest, Workspace, World
 from .rules import grow_tree

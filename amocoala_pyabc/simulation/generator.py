@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiling import step
+from ..core.compiling import step
 
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIXER = np.uint64(0xBF58476D1CE4E5B9)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
+from ..core import checks
+from ..core.errors import RunError
+from ..core.events import as_theta
 from ..data.labelled import LabelledTree
 from ..data.tanglegram import Tanglegram
-from ..errors import RunError
-from ..events import as_theta
 from . import ghosts
 from .generator import simulation_seeds
 from .giving_up import trees_needed

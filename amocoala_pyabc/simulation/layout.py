@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import step
+from ..core.compiling import step
 
 NONE = -1
 

@@ -1,6 +1,6 @@
 """What each event does to the tree being grown. `rules` decides which event happens."""
 
-from ..compiling import step
+from ..core.compiling import step
 from .generator import uniform
 from .layout import (
     COSPECIATION,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiling import step
+from ..core.compiling import step
 from .generator import uniform
 from .layout import (
     COSPECIATION,

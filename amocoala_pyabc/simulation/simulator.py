@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from ..core import checks
+from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
 from ..data.tree import read_only
-from ..errors import InputError
 from .batches import grow_forest
 from .generator import STATE
 from .giving_up import trees_needed

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import checks
+from ..core import checks
+from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
 from ..data.tree import Tree, read_only
-from ..errors import InputError
 
 _NODES_AT_ONCE = 256
 

@@ -7,7 +7,7 @@ because no edge ever leaves a tip. All tips share one spare bit that is never se
 
 import numpy as np
 
-from ..compiling import step
+from ..core.compiling import step
 from ..data.tree import Tree
 from .generator import below
 from .layout import NONE, Workspace, World

@@ -9,7 +9,7 @@ from strategies import random_tanglegram
 import amocoala_pyabc as amo
 from amocoala_pyabc.calibration.trials import Trials
 from amocoala_pyabc.cli import main
-from amocoala_pyabc.events import EVENTS
+from amocoala_pyabc.core.events import EVENTS
 
 TINY = ["--particles", "20", "--simulations", "200", "-q"]
 

@@ -14,7 +14,7 @@ from result_samples import SMALL, amocoala, copy_of_full_run, empty_result, full
 from strategies import thetas
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.events import EVENTS
+from amocoala_pyabc.core.events import EVENTS
 from amocoala_pyabc.results.costs import EXPLANATIONS, cost_table, cost_warnings
 
 

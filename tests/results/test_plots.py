@@ -14,7 +14,7 @@ from strategies import random_newick, random_tanglegram, rule_sets, seeds, tangl
 
 import amocoala_pyabc as amo
 from amocoala_pyabc import plots
-from amocoala_pyabc.events import EVENTS
+from amocoala_pyabc.core.events import EVENTS
 from amocoala_pyabc.results.figures.history_layout import HistoryLayout
 from amocoala_pyabc.results.figures.untangling import untangle
 

@@ -2,10 +2,10 @@
 
 import re
 
-from ...errors import InputError
+from ...core.errors import InputError
+from ...core.phrases import listed, shown
 from .. import limits
 from ..draft import Draft, DraftLinks, DraftTree, Node
-from ..phrases import listed, shown
 from ..text import Text
 
 _NEEDED = ("HOSTTREE", "HOSTNAMES", "PARASITETREE", "PARASITENAMES", "PHI")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ...errors import InputError
+from ...core.errors import InputError
 from ..draft import DraftLinks
 from .cells import Taxa, cell_text
 from .matrix import Matrix

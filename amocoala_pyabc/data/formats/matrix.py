@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
+from ...core.phrases import listed, shown
 from ..draft import SIDES, DraftLinks, Side
-from ..phrases import listed, shown
 from .cells import MISSING, Taxa, opposite, presence, side_named
 from .table import SPACES, Row, Table
 

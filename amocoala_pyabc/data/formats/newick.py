@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...errors import InputError
+from ...core.errors import InputError
+from ...core.phrases import shown
 from .. import limits
 from ..draft import DraftTree, Node
-from ..phrases import shown
 from ..text import Text
 from .scanner import Scanner
 

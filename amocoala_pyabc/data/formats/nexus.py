@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ...errors import InputError
+from ...core.errors import InputError
 from ..draft import SIDES, Draft, DraftLinks, DraftTree, Side
 from ..labels import TipIndex
 from ..text import Text

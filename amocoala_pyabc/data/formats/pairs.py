@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from ...errors import InputError
+from ...core.errors import InputError
+from ...core.phrases import listed, shown
 from ..draft import SIDES, DraftLinks, Side
-from ..phrases import listed, shown
 from .cells import MISSING, Taxa, opposite, presence, side_named
 from .table import Row, Table
 

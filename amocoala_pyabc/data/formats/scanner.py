@@ -2,8 +2,8 @@
 
 import re
 
-from ...errors import InputError
-from ..phrases import shown
+from ...core.errors import InputError
+from ...core.phrases import shown
 from ..text import Text
 
 _SPACE = re.compile(r"\s*")

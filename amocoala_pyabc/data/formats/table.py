@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from ...errors import InputError
+from ...core.errors import InputError
+from ...core.phrases import shown
 from ..limits import MAX_CELLS_IN_LINE
-from ..phrases import shown
 from ..text import Text
 from .cells import Taxa, presence
 from .words import WordJoiner

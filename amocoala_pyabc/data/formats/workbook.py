@@ -8,9 +8,9 @@ from contextlib import closing
 from io import BytesIO
 from typing import Any
 
-from ...errors import InputError
+from ...core.errors import InputError
+from ...core.phrases import listed, shown
 from .. import limits
-from ..phrases import listed, shown
 from ..text import File
 from .cells import Taxa, cell_text
 from .table import Row, Table, table_of_cells

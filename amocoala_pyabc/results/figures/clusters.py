@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from ...events import EVENTS
+from ...core.events import EVENTS
 from ..arguments import require_published
 from ..tree_cut import UNASSIGNED
 from . import style

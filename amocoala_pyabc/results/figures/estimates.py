@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 
-from ...events import EVENTS
+from ...core.events import EVENTS
 from ..arguments import METHOD_TITLES, require_answers
 from . import style
 from .canvas import Canvas

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import FancyArrowPatch
 
-from ...errors import InputError
-from ...events import EVENTS
+from ...core.errors import InputError
+from ...core.events import EVENTS
 from ..arguments import require_answers
 from . import style
 from .canvas import PAGE_HEIGHT, Canvas

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from ... import checks
-from ...events import EVENTS
+from ...core import checks
+from ...core.events import EVENTS
 from ..arguments import require_published
 from . import style
 from .canvas import Canvas

@@ -5,7 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ...events import EVENTS
+from ...core.events import EVENTS
 from ..arguments import METHOD_TITLES
 from ..figures.style import COLOURS, TITLES
 

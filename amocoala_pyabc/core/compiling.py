@@ -40,9 +40,9 @@ def kernel(function: Function) -> Function:
 @cache
 def _digest_of_compiled_sources() -> str:
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if b"..compiling import" in source or path.name == "compiling.py":
+        if b".compiling import" in source or path.name == "compiling.py":
             digest.update(source)
     return digest.hexdigest()[:8]
 

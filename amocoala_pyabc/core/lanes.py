@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import models, overload, register_model
 
-from ..compiling import intrinsic
+from .compiling import intrinsic
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
