@@ -9,8 +9,8 @@ from ._version import __version__
 _PUBLIC = {
     "core.errors": ["AmoCoalaError", "AmoCoalaWarning", "InputError", "RunError"],
     "data.tanglegram": ["Tanglegram"],
-    "data.reading": ["read"],
-    "data.datasets": ["load"],
+    "io.reading": ["read"],
+    "io.datasets": ["load"],
     "data.labelled": ["LabelledTree"],
     "simulation.spreads": ["SpreadTable", "spread_table"],
     "simulation.histories": ["Simulation", "simulate"],

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.data.repairs import single_host
-from amocoala_pyabc.data.writing import nexus_text
+from amocoala_pyabc.io.repairs import single_host
+from amocoala_pyabc.io.writing import nexus_text
 
 from .measuring import Row, amocoala
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.core.files import write_text
-from amocoala_pyabc.data.repairs import single_host
+from amocoala_pyabc.io.repairs import single_host
 
 from .article import DATA_SETS, SELF_TEST_VECTORS
 

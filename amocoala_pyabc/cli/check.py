@@ -16,7 +16,7 @@ def command(source: Source, seed: int | None, as_json: bool) -> None:
 
     INPUT is one tanglegram file, three files (host tree, symbiont tree, links), or dataset:NAME.
     """
-    from ..data.description import description, summary
+    from ..io.description import description, summary
 
     data = source.read(seed)
     click.echo(json.dumps(summary(data), indent=2) if as_json else description(data))

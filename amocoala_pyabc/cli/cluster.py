@@ -14,7 +14,7 @@ def command(file: str) -> None:
     Prints the vectors as CSV, in the same order, with their cluster: 1 is the largest and 0 is
     none.
     """
-    from ..data.vectors import read_vectors
+    from ..io.vectors import read_vectors
     from ..results.clustering import labelled_vectors
 
     table = labelled_vectors(read_vectors(file))

@@ -36,7 +36,7 @@ def command(
 
     INPUT is one tanglegram file, three files (host tree, symbiont tree, links), or dataset:NAME.
     """
-    from ..data import assembly, exporting, repairs
+    from ..io import assembly, exporting, repairs
 
     data = source.read(seed)
     written = repairs.single_host(data, seed) if single_host else data

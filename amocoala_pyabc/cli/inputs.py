@@ -51,7 +51,7 @@ class Source:
     options: dict[str, Any] = field(default_factory=dict)
 
     def read(self, seed: int | None = None) -> "Tanglegram":
-        from ..data.reading import read
+        from ..io.reading import read
 
         return read(*self.inputs, seed=seed, **self.options)
 

@@ -32,7 +32,7 @@ def command(source: Source, vectors: str, **options: Any) -> None:
 
     Prints CSV: each vector, its mean numbers of spreads and its distance, which is 1 if it fails.
     """
-    from ..data.vectors import read_vectors
+    from ..io.vectors import read_vectors
 
     data, thetas = source.read(options["seed"]), read_vectors(vectors)
 

@@ -1,1 +1,1 @@
-"""Tanglegrams: their trees, file formats, repairs and named data sets."""
+"""Trees and tanglegrams as values. No files and no drawing."""

@@ -28,8 +28,8 @@ class Tanglegram:
 
         The checks are those of `read`, which also takes the options that root and repair.
         """
-        from .assembly import Options, assemble, warn_of
-        from .sources import draft_of_parts
+        from ..io.assembly import Options, assemble, warn_of
+        from ..io.sources import draft_of_parts
 
         changes: list[str] = []
         draft = draft_of_parts(host, symbiont, links, None, changes)

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..data.labelled import LabelledTree, labelled_symbionts
-from ..data.newick import as_tree
 from ..data.tanglegram import Tanglegram
 from ..data.tree import Tree
+from ..io.single_trees import as_tree
 from ..simulation.histories import Simulation
 from ..simulation.layout import Forest
 from ..simulation.spreads import links_by_clade, sum_over_clades

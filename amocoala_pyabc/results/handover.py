@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..core.errors import AmoCoalaWarning, RunError
 from ..core.files import write_text
-from ..data.repairs import single_host
-from ..data.writing import empress_texts, label_warnings, nexus_text
+from ..io.repairs import single_host
+from ..io.writing import empress_texts, label_warnings, nexus_text
 from .costs import EXPLANATIONS, TOOL_NAMES, event_costs
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from input_samples import HOST, LINKS, NEXUS, SAMPLE, read_quietly, saved
 
 from amocoala_pyabc import InputError, Tanglegram
 from amocoala_pyabc.cli import main
-from amocoala_pyabc.data.repairs import single_host
-from amocoala_pyabc.data.writing import empress_texts, label_warnings, matrix_texts
+from amocoala_pyabc.io.repairs import single_host
+from amocoala_pyabc.io.writing import empress_texts, label_warnings, matrix_texts
 
 
 @pytest.fixture(autouse=True)

@@ -19,8 +19,8 @@ from input_samples import (
 )
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.data.repairs import single_host
 from amocoala_pyabc.data.tanglegram import from_record, to_record
+from amocoala_pyabc.io.repairs import single_host
 
 XY = "(x,y);"
 XY_LINKS = {"x": "a", "y": "b"}

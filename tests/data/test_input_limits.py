@@ -6,8 +6,8 @@ import pytest
 from input_samples import HOST, SYMBIONT, jane_tree_text, read_quietly, saved
 
 from amocoala_pyabc import InputError, Tanglegram
-from amocoala_pyabc.data.limits import MAX_FILE_BYTES, MAX_TIPS
-from amocoala_pyabc.data.writing import nexus_text
+from amocoala_pyabc.io.limits import MAX_FILE_BYTES, MAX_TIPS
+from amocoala_pyabc.io.writing import nexus_text
 
 
 def ladder(prefix, n_tips):
@@ -57,7 +57,7 @@ def test_one_byte_too_many_is_refused(tmp_path):
 
 
 def test_a_workbook_counts_as_it_unpacks(tmp_path, monkeypatch):
-    monkeypatch.setattr("amocoala_pyabc.data.limits.MAX_FILE_BYTES", 10**6)
+    monkeypatch.setattr("amocoala_pyabc.io.limits.MAX_FILE_BYTES", 10**6)
     with zipfile.ZipFile(tmp_path / "links.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * (10**6 + 1))
     with pytest.raises(InputError, match="once unpacked, holds more than the limit"):

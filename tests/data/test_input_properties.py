@@ -21,9 +21,9 @@ from input_samples import (
 )
 
 from amocoala_pyabc import InputError, Tanglegram
-from amocoala_pyabc.data.repairs import single_host
 from amocoala_pyabc.data.tree import Tree
-from amocoala_pyabc.data.writing import empress_texts, matrix_texts, nexus_text
+from amocoala_pyabc.io.repairs import single_host
+from amocoala_pyabc.io.writing import empress_texts, matrix_texts, nexus_text
 
 KEYWORDS = (
     "END;",

@@ -9,7 +9,7 @@ import pytest
 from input_samples import NEXUS, assert_is_sample, saved
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.data import datasets
+from amocoala_pyabc.io import datasets
 
 
 @pytest.fixture(autouse=True)

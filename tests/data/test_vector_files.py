@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from amocoala_pyabc import InputError
 from amocoala_pyabc.cli import main
-from amocoala_pyabc.data.vectors import read_vectors
+from amocoala_pyabc.io.vectors import read_vectors
 
 REFERENCE = Path(__file__).parents[1] / "fixtures" / "reference"
 VECTORS = [[0.1, 0.2, 0.3, 0.4], [0.7, 0.05, 0.25, 0]]

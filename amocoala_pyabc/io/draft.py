@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from .tree import Tree
+from ..data.tree import Tree
 
 Side = Literal["host", "symbiont"]
 SIDES: tuple[Side, Side] = ("host", "symbiont")

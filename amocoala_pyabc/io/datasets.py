@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from ..core.errors import InputError
-from .tanglegram import Tanglegram
+from ..data.tanglegram import Tanglegram
 from .text import open_file
 
 _URL = (

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..core.phrases import counted
-from .tanglegram import Tanglegram, counts
+from ..data.tanglegram import Tanglegram, counts
 
 
 def summary(data: Tanglegram) -> dict[str, Any]:

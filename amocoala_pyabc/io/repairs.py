@@ -4,8 +4,8 @@ import numpy as np
 
 from ..core.checks import whole_number
 from ..core.phrases import counted
+from ..data.tanglegram import Tanglegram
 from .draft import SIDES, DraftTree, Node, Side
-from .tanglegram import Tanglegram
 
 #: Used when no seed is given, so that the same files always read as the same data.
 DEFAULT_SEED = 0

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..core.errors import AmoCoalaWarning, InputError
 from ..core.phrases import counted, listed, shown
+from ..data.tanglegram import Tanglegram
 from .draft import SIDES, Draft, DraftTree, Node, Side
 from .labels import TipIndex
 from .matching import Match, match_links
 from .repairs import DEFAULT_SEED, resolve_polytomies
 from .rooting import root_at_midpoint, root_on_outgroup
-from .tanglegram import Tanglegram
 
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ud800-\udfff]")
 # A change is the run's record of what was left out, so it names more than an error does.

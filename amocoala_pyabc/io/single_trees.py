@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from ..core.phrases import listed
+from ..data.tree import Tree
 from .assembly import described, label_problems, refuse
 from .sources import draft_tree
-from .tree import Tree
 
 _PLAIN = re.compile(r"""[^\s()\[\]{},:;=#'"\u2018\u201c]+""")
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.phrases import counted, listed, shown
+from ..data.tanglegram import Tanglegram
+from ..data.tree import Tree
 from .labels import as_spreadsheet_text
-from .newick import in_quotes, quote
-from .tanglegram import Tanglegram
-from .tree import Tree
+from .single_trees import in_quotes, quote
 
 # Jane's grammar has no quotes, and takes spaces and apostrophes as they are.
 _PLAIN_IN_JANE = re.compile(

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..core.errors import InputError
+from ..data.tree import Tree
 from . import limits
 from .draft import Draft, DraftTree, Node, Side
 from .formats.cells import Taxa
@@ -17,7 +18,6 @@ from .formats.scanner import Scanner
 from .formats.table import table_of_text
 from .formats.workbook import table_of_workbook
 from .text import File, Text, clean_text, decode, open_file, unicode_sample
-from .tree import Tree
 
 _TREE_TEXT = re.compile(r"\s*+(\(|\[|#nexus)|[^/\\]*;\s*\Z", re.IGNORECASE)
 _TREE_COMMAND = re.compile(r"tree\s[^=\n]{0,200}+=", re.IGNORECASE)

@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 from ..core.checks import choice
 from ..core.errors import InputError
+from ..data.tanglegram import Tanglegram
 from . import datasets
 from .assembly import Options, assemble, warn_of
 from .draft import SIDES
 from .repairs import checked_seed
 from .sources import draft_of_file, draft_of_parts, file_names
-from .tanglegram import Tanglegram
 from .text import check_encoding, open_file
 
 _DATASET_PREFIX = "dataset:"

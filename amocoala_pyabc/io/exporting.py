@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..core.errors import AmoCoalaWarning, InputError, RunError
 from ..core.files import write_text
-from .tanglegram import Tanglegram
+from ..data.tanglegram import Tanglegram
 from .writing import empress_texts, label_warnings, matrix_texts, nexus_text
 
 

@@ -1,0 +1,1 @@
+"""Reading and writing: formats, matching labels, repairs and named data sets."""
