@@ -14,17 +14,17 @@ from pathlib import Path
 from typing import Any
 
 from ._version import __version__
-from .calibrated.posterior import CalibratedMethod
 from .core.errors import AmoCoalaWarning, InputError, RunError, Stalled
 from .data.tanglegram import Tanglegram, counts, to_record
-from .inference import published
-from .inference.database import FILE_NAME, Database, check_path, sole_writer
-from .inference.progress import Progress, progress_display
-from .inference.runs import Journal, run_rounds
-from .inference.samplers import workers_for
-from .inference.settings import METHODS, resolve
+from .engine.progress import Progress, progress_display
+from .engine.runs import Journal, run_rounds
+from .methods.calibrated.posterior import CalibratedMethod
+from .methods.published import scheme as published
+from .methods.settings import METHODS, resolve
+from .parts.samplers import workers_for
 from .results.result import Result
 from .simulation.simulator import require_tanglegram
+from .storage.database import FILE_NAME, Database, check_path, sole_writer
 
 _LIBRARIES = ("pyabc", "numpy", "numba", "scipy", "scikit-learn", "pandas")
 
@@ -117,7 +117,7 @@ def analyse(
     settings, record = resolve(method, options, stored)
     with ExitStack() as stack:
         if client is not None:
-            from .inference.dask_workers import connected
+            from .engine.dask_workers import connected
 
             client = stack.enter_context(connected(client))
         steps: dict[str, Callable[[Journal], None]] = {}

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from .core import checks
 from .core.errors import InputError, RunError
 from .core.files import write_text
-from .inference.database import FILE_NAME, Database, sole_writer
 from .results.arguments import answers
+from .storage.database import FILE_NAME, Database, sole_writer
 
 if TYPE_CHECKING:
     from .data.tanglegram import Tanglegram

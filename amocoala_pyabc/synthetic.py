@@ -8,8 +8,8 @@ import pandas as pd
 
 from .core.files import empty_folder, write_text
 from .data.tanglegram import Tanglegram
-from .inference.presets import preset_named
 from .io.writing import nexus_text
+from .parts.presets import preset_named
 from .simulation.histories import histories
 from .simulation.simulator import Simulator
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.inference.presets import DRAWS
 from amocoala_pyabc.io.writing import nexus_text
+from amocoala_pyabc.parts.presets import DRAWS
 
 from .measuring import Row, median_seconds, process
 

@@ -11,8 +11,8 @@ from ..core import checks
 from ..core.errors import InputError
 from ..core.files import empty_folder, write_bytes, write_text
 from ..data.tanglegram import Tanglegram
-from ..inference.database import sole_writer
 from ..results.figures.canvas import rendered
+from ..storage.database import sole_writer
 from .scores import Calibration
 from .trials import Trials
 

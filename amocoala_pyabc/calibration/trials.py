@@ -12,8 +12,8 @@ from ..core.errors import InputError, Stalled
 from ..core.events import EVENTS
 from ..core.weighted import effective_sample_size, quantiles
 from ..data.tanglegram import Tanglegram
-from ..inference.progress import progress_display
-from ..inference.settings import resolve
+from ..engine.progress import progress_display
+from ..methods.settings import resolve
 from ..simulation.simulator import require_tanglegram
 from .scores import Calibration
 from .truths import Truth, Truths

@@ -7,9 +7,9 @@ import numpy as np
 from ..core import checks
 from ..core.errors import RunError
 from ..data.tanglegram import Tanglegram
-from ..inference.proposals import by_rows
-from ..inference.seeding import Stream, generator
-from ..inference.settings import Settings
+from ..engine.seeding import Stream, generator
+from ..methods.settings import Settings
+from ..parts.proposals import by_rows
 from ..simulation import ghosts
 from ..simulation.generator import simulation_seeds
 from ..simulation.simulator import Simulator

@@ -15,7 +15,7 @@ def command(file: str) -> None:
     none.
     """
     from ..io.vectors import read_vectors
-    from ..results.clustering import labelled_vectors
+    from ..methods.published.clustering import labelled_vectors
 
     table = labelled_vectors(read_vectors(file))
     click.echo(table.to_csv(index=False, float_format="%.10g", lineterminator="\n"), nl=False)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..inference import presets
+from ..parts import presets
 
 
 class Numbers(click.ParamType):
@@ -33,7 +33,7 @@ def _as_metric(_ctx: Any, _param: Any, value: str | None) -> str | int | None:
 def _as_prior(_ctx: Any, _param: Any, value: tuple[float, ...] | None) -> Any:
     if value is None:
         return None
-    from ..inference.prior import Dirichlet
+    from ..parts.prior import Dirichlet
 
     return Dirichlet(*value)
 

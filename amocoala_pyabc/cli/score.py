@@ -36,8 +36,8 @@ def command(source: Source, vectors: str, **options: Any) -> None:
 
     data, thetas = source.read(options["seed"]), read_vectors(vectors)
 
-    from ..inference.progress import compile_notice
-    from ..inference.scoring import score
+    from ..engine.progress import compile_notice
+    from ..parts.scoring import score
 
     with compile_notice():
         table = score(data, thetas, **given(options))

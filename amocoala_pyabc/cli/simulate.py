@@ -29,7 +29,7 @@ def command(source: Source, output: Path, seed: int | None, **options: Any) -> N
     Writes each as a .nex file in DIR, and prints their event counts as CSV.
     """
     from ..core.checks import seed_or_new
-    from ..inference.progress import compile_notice
+    from ..engine.progress import compile_notice
     from ..synthetic import write_synthetic
 
     seed = seed_or_new(seed)

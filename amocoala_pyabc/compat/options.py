@@ -81,8 +81,8 @@ class JavaOptions:
             )
 
     def infer_keywords(self) -> dict[str, Any]:
-        from ..inference.prior import Dirichlet
-        from ..inference.transitions import PairTransferTransition
+        from ..parts.prior import Dirichlet
+        from ..parts.transitions import PairTransferTransition
 
         alphas = self.alpha_cospeciation, self.alpha_duplication, self.alpha_switch, self.alpha_loss
         return {

@@ -15,9 +15,9 @@ from ..analysis import infer
 from ..core.errors import AmoCoalaWarning, InputError, RunError
 from ..core.files import write_bytes
 from ..data.tanglegram import Tanglegram
-from ..inference.database import FILE_NAME, Database, sole_writer
 from ..io.reading import read
 from ..results.result import Result
+from ..storage.database import FILE_NAME, Database, sole_writer
 from .options import JavaOptions, in_java_terms
 from .outputs import existing_outputs, output_files
 

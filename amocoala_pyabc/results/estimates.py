@@ -9,8 +9,8 @@ import pandas as pd
 from ..core import checks
 from ..core.events import EVENTS
 from ..core.weighted import effective_sample_size, quantiles
-from ..inference.database import Database, check_path
-from .clustering import cluster_labels, representatives
+from ..methods.published.clustering import cluster_labels, representatives
+from ..storage.database import Database, check_path
 
 _PARTICLES = """
 SELECT populations.t, particles.id, particles.w, samples.distance, parameters.name, parameters.value

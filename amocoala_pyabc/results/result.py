@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..core.errors import AmoCoalaError, InputError
 from ..data.tanglegram import counts, from_record
-from ..inference.database import FILE_NAME, Database
 from ..simulation.spreads import SpreadTable, spread_table
+from ..storage.database import FILE_NAME, Database
 from . import cautions
 from .estimates import CalibratedEstimate, Estimate, PublishedEstimate, finished_rounds
 

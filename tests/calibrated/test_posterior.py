@@ -7,9 +7,9 @@ from scipy.stats import dirichlet
 from strategies import random_newick
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.calibrated.model import LookAlikes, SummaryDistance, SummaryModel
-from amocoala_pyabc.calibrated.summary import Summary
 from amocoala_pyabc.core.events import EVENTS
+from amocoala_pyabc.methods.calibrated.model import LookAlikes, SummaryDistance, SummaryModel
+from amocoala_pyabc.methods.calibrated.summary import Summary
 from amocoala_pyabc.simulation.generator import simulation_seeds
 
 SMALL = {"method": "calibrated", "particles": 100, "simulations": 2000, "seed": 1}

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from strategies import seeds, tanglegrams
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.calibrated.likelihood import anchors
-from amocoala_pyabc.calibrated.model import LookAlikes
-from amocoala_pyabc.calibrated.statistics import COUNTS, STATISTICS, Statistics
+from amocoala_pyabc.methods.calibrated.likelihood import anchors
+from amocoala_pyabc.methods.calibrated.model import LookAlikes
+from amocoala_pyabc.methods.calibrated.statistics import COUNTS, STATISTICS, Statistics
 from amocoala_pyabc.simulation import ghosts
 from amocoala_pyabc.simulation.generator import simulation_seeds
 from amocoala_pyabc.simulation.simulator import Simulator

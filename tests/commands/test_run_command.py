@@ -11,10 +11,10 @@ import pytest
 from calling import amocoala, assert_refused
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.inference import dask_workers
-from amocoala_pyabc.inference.database import sole_writer
-from amocoala_pyabc.inference.runs import Journal
+from amocoala_pyabc.engine import dask_workers
+from amocoala_pyabc.engine.runs import Journal
 from amocoala_pyabc.results import report
+from amocoala_pyabc.storage.database import sole_writer
 
 SIZES = "-N 100 -M 10 -t 0.2,0.5 --rejections-factor 1000"
 RUN = f"run INPUT -o out --method published --seed 1 {SIZES}"

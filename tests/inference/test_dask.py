@@ -18,7 +18,7 @@ from small_runs import (
 )
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.inference import dask_workers
+from amocoala_pyabc.engine import dask_workers
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from small_runs import FewSwitches
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.inference.descriptions import describe, rebuild
+from amocoala_pyabc.parts.descriptions import describe, rebuild
 
 
 def scaled(factor):

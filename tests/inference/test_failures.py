@@ -13,8 +13,8 @@ from small_runs import after_first_save, assert_same, in_child, plain_run, run
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.core.files import whole_file, write_text
-from amocoala_pyabc.inference.columns import Chunk
-from amocoala_pyabc.inference.rounds import Goal, Watcher, collect
+from amocoala_pyabc.engine.rounds import Goal, Watcher, collect
+from amocoala_pyabc.storage.columns import Chunk
 
 
 @pytest.fixture(scope="module")

@@ -13,9 +13,9 @@ from conftest import FIXTURES
 from small_runs import query
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.calibrated.model import LookAlikes, SummaryModel
-from amocoala_pyabc.calibrated.summary import Summary
-from amocoala_pyabc.inference.database import Database
+from amocoala_pyabc.methods.calibrated.model import LookAlikes, SummaryModel
+from amocoala_pyabc.methods.calibrated.summary import Summary
+from amocoala_pyabc.storage.database import Database
 
 pytestmark = pytest.mark.filterwarnings("ignore:This run was resumed with other versions")
 EXPECTED = json.loads((FIXTURES / "version1.json").read_text())

@@ -15,7 +15,7 @@ from pyabc.sampler import RedisEvalParallelSampler, RedisStaticSampler
 from small_runs import after_first_save, run, wait_until
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.inference import stock_samplers
+from amocoala_pyabc.parts import stock_samplers
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*does not follow the seed")
 TWO_ROUNDS = {"draws": 40, "tolerances": (0.25, 0.5)}

@@ -20,8 +20,8 @@ from small_runs import (
 )
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.inference import scoring
-from amocoala_pyabc.inference.database import Database, sole_writer
+from amocoala_pyabc.parts import scoring
+from amocoala_pyabc.storage.database import Database, sole_writer
 
 
 @pytest.fixture

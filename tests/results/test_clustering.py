@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from amocoala_pyabc import InputError
-from amocoala_pyabc.results.clustering import (
+from amocoala_pyabc.methods.published.clustering import (
     MAX_VECTORS,
     chi_square_distances,
     cluster_labels,

@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from ...core.events import EVENTS
+from ...methods.published.tree_cut import UNASSIGNED
 from ..arguments import require_published
-from ..tree_cut import UNASSIGNED
 from . import style
 from .canvas import Canvas
 

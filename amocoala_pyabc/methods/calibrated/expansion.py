@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.compiling import step
-from ..data.tanglegram import Tanglegram
-from ..simulation.layout import NONE, clades_of
+from ...core.compiling import step
+from ...data.tanglegram import Tanglegram
+from ...simulation.layout import NONE, clades_of
 
 #: One record for each host node, in preorder.
 HOST = np.dtype(

@@ -19,8 +19,8 @@ from sqlalchemy.exc import DBAPIError
 
 from ..core.errors import RunError
 from ..core.garbage import rare_collections
-from .columns import Chunk
-from .database import Database
+from ..storage.columns import Chunk
+from ..storage.database import Database
 from .progress import Progress
 from .rounds import Watcher
 from .seeding import Stream, generator, restored_global_state, seed_global_state

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ..core.events import EVENTS
-from ..data.tanglegram import Tanglegram
-from ..inference.columns import Columns
-from ..inference.distance import ColumnDistance
-from ..inference.model import SeededModel
-from ..inference.seeding import Stream
-from ..inference.workers import Job
-from ..simulation.ghosts import without_repeats
-from ..simulation.giving_up import trees_needed
-from ..simulation.simulator import Simulator
-from ..simulation.spreads import SpreadTable, spread_table
+from ...core.events import EVENTS
+from ...data.tanglegram import Tanglegram
+from ...engine.seeding import Stream
+from ...engine.workers import Job
+from ...parts.distance import ColumnDistance
+from ...parts.model import SeededModel
+from ...simulation.ghosts import without_repeats
+from ...simulation.giving_up import trees_needed
+from ...simulation.simulator import Simulator
+from ...simulation.spreads import SpreadTable, spread_table
+from ...storage.columns import Columns
 from .statistics import STATISTICS, Statistics
 from .summary import Summary
 

@@ -5,15 +5,15 @@ from contextlib import closing
 import numpy as np
 from pyabc.random_variables import DistributionBase
 
-from ..core.events import on_simplex
-from ..inference.columns import Chunk, select, thetas_of
-from ..inference.model import SeededModel
-from ..inference.prior import Dirichlet
-from ..inference.proposals import Proposals, SeededProposals, UserPrior
-from ..inference.rounds import Goal, Round
-from ..inference.samplers import Chunks, RoundSampler
-from ..inference.seeding import Stream, generator
-from ..inference.workers import Job, Workers, in_order
+from ...core.events import on_simplex
+from ...engine.rounds import Goal, Round
+from ...engine.seeding import Stream, generator
+from ...engine.workers import Job, Workers, in_order
+from ...parts.model import SeededModel
+from ...parts.prior import Dirichlet
+from ...parts.proposals import Proposals, SeededProposals, UserPrior
+from ...parts.samplers import Chunks, RoundSampler
+from ...storage.columns import Chunk, select, thetas_of
 
 # Attempts for each simulation asked for. After the first number, a round makes do with what it
 # has if that fills a population. After the second, it gives up.

@@ -11,8 +11,8 @@ from scipy.special import gammaln, xlogy
 from ..core import checks
 from ..core.errors import InputError
 from ..core.events import EVENTS, on_simplex
+from ..engine.seeding import generator_from_global_state
 from .parameters import as_parameter, as_rows, like_input
-from .seeding import generator_from_global_state
 
 _DRAWS_TO_WEIGH_BOUNDS = 200_000
 _LEAST_MASS_IN_BOUNDS = 1e-3

@@ -15,17 +15,17 @@ from pyabc.sampler import Sampler
 from ..core import checks
 from ..core.errors import InputError, RunError, Stalled
 from ..distance.metrics import FAILED_DISTANCE
-from .columns import Chunk, Columns, concatenate, statistics_of, thetas_of
+from ..engine.rounds import Goal, Round, Watcher, collect
+from ..engine.workers import Job, Threads, Workers, in_order
+from ..storage.columns import Chunk, Columns, concatenate, statistics_of, thetas_of
 from .distance import ColumnDistance
 from .model import SeededModel
 from .parameters import as_parameter
 from .presets import REJECTIONS_FACTOR, TOLERANCES
 from .proposals import Proposals, SeededProposals
-from .rounds import Goal, Round, Watcher, collect
 from .schedule import Schedule
 from .stock_samplers import StockSampler
 from .transitions import PairTransferTransition
-from .workers import Job, Threads, Workers, in_order
 
 Chunks = Generator[Chunk, None, None]
 
@@ -219,7 +219,7 @@ def workers_for(threads: int | None, client: Any) -> Workers:
         return Threads(checks.threads_or_all(threads))
     if threads is not None:
         raise InputError("Give threads or a Dask cluster, not both: its workers set their own.")
-    from .dask_workers import DaskWorkers
+    from ..engine.dask_workers import DaskWorkers
 
     return DaskWorkers(client)
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..core.compiling import kernel
+from ...core.compiling import kernel
 
 _HIDDEN_UNITS = 32
 _BATCH = 512

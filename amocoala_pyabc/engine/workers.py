@@ -12,7 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..core.events import EVENTS
-from .columns import Chunk, Columns, concatenate
+from ..storage.columns import Chunk, Columns, concatenate
 
 #: Takes vectors and their seeds. Gives statistics, and the `position` of the vector of each row.
 Job = Callable[[np.ndarray, np.ndarray], Columns]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..inference.seeding import Stream, generator
-from ..inference.workers import Workers, score_all
-from ..simulation.generator import simulation_seeds
+from ...engine.seeding import Stream, generator
+from ...engine.workers import Workers, score_all
+from ...simulation.generator import simulation_seeds
 from .model import LookAlikes, statistics_matrix
 from .summary import whitener
 

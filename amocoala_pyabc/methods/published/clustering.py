@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
-from ..core.errors import InputError
-from ..core.events import EVENTS
+from ...core.errors import InputError
+from ...core.events import EVENTS
 from .tree_cut import UNASSIGNED, dynamic_hybrid_cut
 
 #: The table of distances takes 8 n^2 bytes: 3.2 GB at this size.

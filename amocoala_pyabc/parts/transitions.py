@@ -13,8 +13,8 @@ from scipy.spatial.distance import cdist
 from ..core import checks
 from ..core.errors import InputError
 from ..core.events import EVENTS
+from ..engine.seeding import borrowed_global_state, generator_from_global_state
 from .parameters import as_parameter, as_rows, like_input
-from .seeding import borrowed_global_state, generator_from_global_state
 
 _SAME_SUM = 1e-12
 _LEAST_VARIANCE = 1e-8

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .columns import Chunk, Columns, concatenate, select
+from ..storage.columns import Chunk, Columns, concatenate, select
 
 SECONDS_BETWEEN_SAVES = 20.0
 

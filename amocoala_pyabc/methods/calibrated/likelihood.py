@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.compiling import step
-from ..core.lanes import LANES, every_lane, load, store
-from ..simulation.layout import NONE
+from ...core.compiling import step
+from ...core.lanes import LANES, every_lane, load, store
+from ...simulation.layout import NONE
 from .expansion import Expanded
 
 _RARE = 0.05

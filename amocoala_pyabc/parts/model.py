@@ -11,12 +11,12 @@ from ..core.errors import InputError
 from ..core.events import as_theta
 from ..data.tanglegram import Tanglegram
 from ..distance.metrics import FAILED_DISTANCE
+from ..engine.seeding import Stream, generator_from_global_state
 from ..simulation.generator import simulation_seeds
 from ..simulation.simulator import Simulator, TreeBatch
 from ..simulation.spreads import SpreadTable
 from .presets import ATTEMPTS_FACTOR, TREES
 from .scoring import Effort, Job, batch_statistics
-from .seeding import Stream, generator_from_global_state
 
 
 class SeededModel(Model, ABC):

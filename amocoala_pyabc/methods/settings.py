@@ -12,13 +12,13 @@ from pyabc.populationstrategy import AdaptivePopulationSize, PopulationStrategy
 from ..core import checks
 from ..core.errors import InputError
 from ..distance.metrics import DEFAULT_WEIGHTS, check_weights
-from . import presets
-from .descriptions import REBUILDABLE, describe, rebuild
-from .prior import Dirichlet, is_uniform
-from .proposals import check_prior
-from .samplers import require_density
-from .schedule import check_tolerances
-from .transitions import (
+from ..parts import presets
+from ..parts.descriptions import REBUILDABLE, describe, rebuild
+from ..parts.prior import Dirichlet, is_uniform
+from ..parts.proposals import check_prior
+from ..parts.samplers import require_density
+from ..parts.schedule import check_tolerances
+from ..parts.transitions import (
     AddNormaliseTransition,
     EventTransition,
     PairTransferTransition,

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.compiling import kernel, step
-from ..core.lanes import LANES
-from ..data.tanglegram import Tanglegram
-from ..simulation.layout import NONE, TIPS, Forest
+from ...core.compiling import kernel, step
+from ...core.lanes import LANES
+from ...data.tanglegram import Tanglegram
+from ...simulation.layout import NONE, TIPS, Forest
 from .expansion import Expanded, Observed, expand, lay_out, room_for
 from .likelihood import Tables, log_likelihoods, make_tables
 

@@ -6,17 +6,17 @@ from typing import Any
 from pyabc import ABCSMC
 from pyabc.sampler import Sampler
 
-from ..core.errors import InputError
-from ..data.tanglegram import Tanglegram
-from ..distance.terms import COUNT_TERMS
-from .distance import CophylogenyDistance
-from .epsilon import LargestKeptEpsilon
-from .model import CophylogenyModel
-from .samplers import KeepBestSampler, SeededSampler
-from .schedule import Schedule
-from .settings import Settings, resolve
-from .transitions import AddNormaliseTransition
-from .trials import try_distance, try_transition
+from ...core.errors import InputError
+from ...data.tanglegram import Tanglegram
+from ...distance.terms import COUNT_TERMS
+from ...parts.distance import CophylogenyDistance
+from ...parts.epsilon import LargestKeptEpsilon
+from ...parts.model import CophylogenyModel
+from ...parts.rehearsals import try_distance, try_transition
+from ...parts.samplers import KeepBestSampler, SeededSampler
+from ...parts.schedule import Schedule
+from ...parts.transitions import AddNormaliseTransition
+from ..settings import Settings, resolve
 
 # Importance weights cannot make up for a kernel that leaves most of the target unvisited.
 _NARROWEST_WEIGHTED_KERNEL = 0.05

@@ -7,10 +7,10 @@ from pyabc.random_variables import DistributionBase
 
 from ..core.errors import InputError, RunError
 from ..core.events import EVENTS, on_simplex
+from ..engine.seeding import Stream, borrowed_global_state, generator
 from ..simulation.generator import simulation_seeds
 from .parameters import as_parameter, as_rows
 from .prior import Dirichlet
-from .seeding import Stream, borrowed_global_state, generator
 from .transitions import EventTransition
 
 _DRAWS_TO_CHECK_A_PRIOR = 20

@@ -7,20 +7,20 @@ import numpy as np
 from pyabc import ABCSMC, History
 from pyabc.weighted_statistics import effective_sample_size
 
-from ..core.errors import Stalled
-from ..data.tanglegram import Tanglegram
-from ..inference.columns import Chunk, Columns, concatenate, thetas_of
-from ..inference.database import Database
-from ..inference.epsilon import LargestKeptEpsilon
-from ..inference.parameters import as_rows
-from ..inference.proposals import Proposals, SeededProposals
-from ..inference.rounds import Goal, Round, Watcher, collect
-from ..inference.runs import Journal, run_rounds
-from ..inference.samplers import Chunks
-from ..inference.seeding import Stream, generator
-from ..inference.settings import Settings
-from ..inference.transitions import WideTransition
-from ..inference.workers import Workers, in_order
+from ...core.errors import Stalled
+from ...data.tanglegram import Tanglegram
+from ...engine.rounds import Goal, Round, Watcher, collect
+from ...engine.runs import Journal, run_rounds
+from ...engine.seeding import Stream, generator
+from ...engine.workers import Workers, in_order
+from ...parts.epsilon import LargestKeptEpsilon
+from ...parts.parameters import as_rows
+from ...parts.proposals import Proposals, SeededProposals
+from ...parts.samplers import Chunks
+from ...parts.transitions import WideTransition
+from ...storage.columns import Chunk, Columns, concatenate, thetas_of
+from ...storage.database import Database
+from ..settings import Settings
 from .fit import fit_p_value
 from .model import BLOCK, LookAlikes, SummaryDistance, SummaryModel, statistics_matrix
 from .sampler import NearestSampler, goal_of

@@ -16,13 +16,13 @@ from redis import TimeoutError as RedisSilence
 
 from ..core.errors import AmoCoalaWarning, InputError, RunError
 from ..core.events import EVENTS
+from ..engine.rounds import Round
+from ..engine.seeding import restored_global_state
+from ..engine.workers import SECONDS_WITHOUT_WORKERS, Job
 from ..simulation.generator import simulation_seeds
-from .columns import Chunk, statistics_of
+from ..storage.columns import Chunk, statistics_of
 from .parameters import as_parameter
 from .proposals import Proposals
-from .rounds import Round
-from .seeding import restored_global_state
-from .workers import SECONDS_WITHOUT_WORKERS, Job
 
 _SMALLEST_CHUNK = 16
 _CHUNK_SECONDS = 5.0

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._version import __version__
 from ..core.errors import InputError, RunError
-from .columns import Columns
+from ..storage.columns import Columns
 from .workers import SECONDS_WITHOUT_WORKERS, Job, timed
 
 CONNECT_SECONDS = 10

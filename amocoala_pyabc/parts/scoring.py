@@ -13,13 +13,13 @@ from ..core.events import EVENTS, as_theta
 from ..data.tanglegram import Tanglegram
 from ..distance.metrics import DEFAULT_WEIGHTS, Metric, TreeFunction
 from ..distance.terms import SPREADS
+from ..engine.seeding import Stream, generator
+from ..engine.workers import Job, Threads, score_all
 from ..simulation.generator import simulation_seeds
 from ..simulation.simulator import Simulator, TreeBatch
 from ..simulation.spreads import SpreadTable
-from .columns import Columns
+from ..storage.columns import Columns
 from .presets import ATTEMPTS_FACTOR, TREES, preset_named
-from .seeding import Stream, generator
-from .workers import Job, Threads, score_all
 
 # The trees of one vector are held at once, at up to 8 bytes a tip.
 MAX_TREES = 1_000_000

@@ -1,0 +1,1 @@
+"""What carries a run: seeds, threads, Dask, progress and resuming."""

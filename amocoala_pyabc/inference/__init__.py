@@ -1,1 +1,0 @@
-"""The published scheme as pyABC parts, and runs of it."""

@@ -1,0 +1,1 @@
+"""The ways to an answer. Each folder is one `interface.Method`, listed in `registry`."""

@@ -1,0 +1,1 @@
+"""The pyABC parts: model, distance, prior, transitions, epsilon and samplers."""
