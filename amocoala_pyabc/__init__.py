@@ -30,10 +30,10 @@ _PUBLIC = {
     "methods.published.scheme": ["build_abc"],
     "results.result": ["Result", "open_result"],
     "results.costs": ["event_costs"],
-    "results.report": ["write_report"],
-    "analysis": ["infer"],
-    "calibration.trials": ["calibrate"],
-    "calibration.scores": ["Calibration"],
+    "report.page": ["write_report"],
+    "workflows.analysis": ["infer"],
+    "workflows.calibration.trials": ["calibrate"],
+    "workflows.calibration.scores": ["Calibration"],
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}
 

@@ -2,12 +2,12 @@
 
 from types import MappingProxyType
 
-from .results.figures import style as _style
-from .results.figures.clusters import clusters
-from .results.figures.estimates import estimates
-from .results.figures.history import history
-from .results.figures.rounds import rounds
-from .results.figures.tanglegram import tanglegram
+from .figures import style as _style
+from .figures.clusters import clusters
+from .figures.estimates import estimates
+from .figures.history import history
+from .figures.rounds import rounds
+from .figures.tanglegram import tanglegram
 
 #: The colour of each event in every plot, by its column name.
 COLOURS = MappingProxyType(_style.COLOURS)

@@ -11,7 +11,7 @@ import amocoala_pyabc as amo
 from amocoala_pyabc import plots
 from amocoala_pyabc.core.events import EVENTS
 from amocoala_pyabc.distance.terms import SPREADS
-from amocoala_pyabc.results.figures import style
+from amocoala_pyabc.figures import style
 
 from . import article
 from .experiments import Run

@@ -54,8 +54,8 @@ def command(
 
     DIR gets calibration.pdf, calibration.json and trials.csv.
     """
-    from ..calibration.folder import calibrate_into, seed_for
-    from ..calibration.trials import Trials
+    from ..workflows.calibration.folder import calibrate_into, seed_for
+    from ..workflows.calibration.trials import Trials
 
     running = {name: options.pop(name) for name in ("truths", "resume", "threads", "client")}
     options["seed"] = seed_for(output, options["seed"], running["resume"])

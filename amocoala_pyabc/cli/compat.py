@@ -91,11 +91,11 @@ def main(**flags: Any) -> None:
     The files are written beside the input. Those of an earlier run are moved into a hidden
     folder there.
     """
-    from ..compat.options import JavaOptions, errors_in_java_terms
+    from ..workflows.compat.options import JavaOptions, errors_in_java_terms
 
     skip_last_collection()
     with plain_errors(), errors_in_java_terms(), resumable(), rare_collections():
         options = JavaOptions(**flags)
-        from ..compat.running import run
+        from ..workflows.compat.running import run
 
         run(options, say=click.echo)

@@ -12,8 +12,8 @@ def command(folder: Path) -> None:
 
     DIR is the folder that `amocoala run` wrote, or its run.db. Prints the report's path.
     """
+    from ..report.page import write_report
     from ..results.arguments import folder_of
-    from ..results.report import write_report
     from ..results.result import open_result
 
     path = folder_of(folder) / "report.html"

@@ -32,7 +32,7 @@ def command(
     DIR gets report.html, summary.json, accepted.csv, clusters.csv, posterior.csv and run.db.
     """
     from ..core.errors import RunError
-    from ..folder import check_folder, run_into, seed_for
+    from ..workflows.run_folder import check_folder, run_into, seed_for
 
     check_folder(output, resume, overwrite)
     options["seed"] = seed_for(output, options["seed"], resume)

@@ -30,7 +30,7 @@ def command(source: Source, output: Path, seed: int | None, **options: Any) -> N
     """
     from ..core.checks import seed_or_new
     from ..engine.progress import compile_notice
-    from ..synthetic import write_synthetic
+    from ..workflows.synthetic import write_synthetic
 
     seed = seed_or_new(seed)
     with compile_notice():

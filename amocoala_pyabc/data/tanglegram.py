@@ -95,7 +95,7 @@ class Tanglegram:
         )
 
     def _repr_html_(self) -> str:
-        from ..results.display import tanglegram_html
+        from ..report.display import tanglegram_html
 
         return tanglegram_html(self)
 

@@ -1,1 +1,1 @@
-"""Results: clusters, costs, plots and the report."""
+"""What a run found: the Result, its tables, and costs for parsimony tools."""

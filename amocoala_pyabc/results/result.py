@@ -113,7 +113,7 @@ class Result:
         return "\n".join([answer_text(self), *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
-        from .display import result_html
+        from ..report.display import result_html
 
         return result_html(self)
 

@@ -7,9 +7,9 @@ from click.testing import CliRunner
 from strategies import random_tanglegram
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.calibration.trials import Trials
 from amocoala_pyabc.cli import main
 from amocoala_pyabc.core.events import EVENTS
+from amocoala_pyabc.workflows.calibration.trials import Trials
 
 TINY = ["--particles", "20", "--simulations", "200", "-q"]
 

@@ -13,7 +13,7 @@ from calling import amocoala, assert_refused
 import amocoala_pyabc as amo
 from amocoala_pyabc.engine import dask_workers
 from amocoala_pyabc.engine.runs import Journal
-from amocoala_pyabc.results import report
+from amocoala_pyabc.report import page as report
 from amocoala_pyabc.storage.database import sole_writer
 
 SIZES = "-N 100 -M 10 -t 0.2,0.5 --rejections-factor 1000"

@@ -84,7 +84,7 @@ def in_child(function, *arguments):
     """Call `function` in a new process, and return its exit code."""
     # The server imports pyABC once for all children, and has no threads that a fork could break.
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["amocoala_pyabc.analysis", "pytest"])
+    context.set_forkserver_preload(["amocoala_pyabc.workflows.analysis", "pytest"])
     child = context.Process(target=function, args=arguments)
     child.start()
     child.join(PATIENCE_SECONDS)

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.cli import main
-from amocoala_pyabc.folder import run_into
+from amocoala_pyabc.workflows.run_folder import run_into
 
 SMALL = Path(__file__).parents[1] / "fixtures" / "synthetic" / "synthetic12.nex"
 QUICK = {"seed": 1, "threads": 1}

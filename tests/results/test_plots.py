@@ -15,8 +15,8 @@ from strategies import random_newick, random_tanglegram, rule_sets, seeds, tangl
 import amocoala_pyabc as amo
 from amocoala_pyabc import plots
 from amocoala_pyabc.core.events import EVENTS
-from amocoala_pyabc.results.figures.history_layout import HistoryLayout
-from amocoala_pyabc.results.figures.untangling import untangle
+from amocoala_pyabc.figures.history_layout import HistoryLayout
+from amocoala_pyabc.figures.untangling import untangle
 
 matplotlib.use("agg")
 PLOTS = [plots.tanglegram, plots.estimates, plots.rounds, plots.clusters, plots.history]

@@ -17,7 +17,7 @@ from result_samples import (
 )
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.results import wording
+from amocoala_pyabc.report import wording
 
 
 def report_of(result, tmp_path):

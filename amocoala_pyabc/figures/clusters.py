@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from ...core.events import EVENTS
-from ...methods.published.tree_cut import UNASSIGNED
-from ..arguments import require_published
+from ..core.events import EVENTS
+from ..methods.published.tree_cut import UNASSIGNED
+from ..results.arguments import require_published
 from . import style
 from .canvas import Canvas
 
 if TYPE_CHECKING:
-    from ..result import Result
+    from ..results.result import Result
 
 _HEIGHT, _LEFT, _TOP, _BOTTOM = 318.0, 44.0, 28.0, 64.0
 _PLANE_SHARE, _BAR_LABELS, _RIGHT = 0.56, 58.0, 12.0

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core import checks
+from ...core.errors import InputError, Stalled
+from ...core.events import EVENTS
+from ...core.weighted import effective_sample_size, quantiles
+from ...data.tanglegram import Tanglegram
+from ...engine.progress import progress_display
+from ...methods.settings import resolve
+from ...simulation.simulator import require_tanglegram
 from ..analysis import infer
-from ..core import checks
-from ..core.errors import InputError, Stalled
-from ..core.events import EVENTS
-from ..core.weighted import effective_sample_size, quantiles
-from ..data.tanglegram import Tanglegram
-from ..engine.progress import progress_display
-from ..methods.settings import resolve
-from ..simulation.simulator import require_tanglegram
 from .scores import Calibration
 from .truths import Truth, Truths
 

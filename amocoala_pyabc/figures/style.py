@@ -8,7 +8,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from ...core.events import EVENT_NAMES, EVENTS
+from ..core.events import EVENT_NAMES, EVENTS
 
 #: From Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = {

@@ -9,7 +9,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...core.errors import InputError
+from ..core.errors import InputError
 
 POINTS_PER_INCH = 72
 #: A journal's full text width and height, in points: 180 by 235 mm.

@@ -9,16 +9,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 
-from ...data.tanglegram import Tanglegram
-from ...data.tree import Tree
-from ..arguments import require_result
+from ..data.tanglegram import Tanglegram
+from ..data.tree import Tree
+from ..results.arguments import require_result
 from . import style
 from .canvas import PAGE_HEIGHT, Canvas
 from .untangling import untangle
 
 if TYPE_CHECKING:
-    from ...simulation.spreads import SpreadTable
-    from ..result import Result
+    from ..results.result import Result
+    from ..simulation.spreads import SpreadTable
 
 _HEADER, _FOOTER, _MARGIN, _GAP = 20.0, 36.0, 6.0, 4.0
 _TALLEST_ROW, _LOWEST_ROW = 18.0, 7.5
@@ -86,7 +86,7 @@ def tanglegram(source: "Result | Tanglegram", ax: Axes | None = None) -> Axes:
 
 
 def _spreads_of(source: "Result | Tanglegram") -> "SpreadTable":
-    from ...simulation.spreads import spread_table
+    from ..simulation.spreads import spread_table
 
     return spread_table(source) if isinstance(source, Tanglegram) else source.spreads
 

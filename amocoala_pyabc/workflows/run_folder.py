@@ -6,15 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .core import checks
-from .core.errors import InputError, RunError
-from .core.files import write_text
-from .results.arguments import answers
-from .storage.database import FILE_NAME, Database, sole_writer
+from ..core import checks
+from ..core.errors import InputError, RunError
+from ..core.files import write_text
+from ..results.arguments import answers
+from ..storage.database import FILE_NAME, Database, sole_writer
 
 if TYPE_CHECKING:
-    from .data.tanglegram import Tanglegram
-    from .results.result import Result
+    from ..data.tanglegram import Tanglegram
+    from ..results.result import Result
 
 _OUTPUTS = ("accepted.csv", "clusters.csv", "posterior.csv", "summary.json", "report.html")
 
@@ -80,7 +80,7 @@ def run_into(
 
 
 def write_outputs(result: "Result", folder: Path) -> None:
-    from .results.report import write_report
+    from ..report.page import write_report
 
     tables = {"accepted.csv": result.accepted}
     if result.published:

@@ -13,19 +13,20 @@ from matplotlib.axes import Axes
 
 from ..core.errors import RunError
 from ..core.files import write_text
-from . import costs, wording
-from .arguments import answers
-from .figures.canvas import PAGE_HEIGHT, TALLEST, rendered
-from .figures.clusters import clusters
-from .figures.estimates import estimates
-from .figures.history import example_history, history, history_height
-from .figures.history_layout import HistoryLayout
-from .figures.rounds import rounds
-from .figures.tanglegram import tanglegram, tanglegram_height
+from ..figures.canvas import PAGE_HEIGHT, TALLEST, rendered
+from ..figures.clusters import clusters
+from ..figures.estimates import estimates
+from ..figures.history import example_history, history, history_height
+from ..figures.history_layout import HistoryLayout
+from ..figures.rounds import rounds
+from ..figures.tanglegram import tanglegram, tanglegram_height
+from ..results import costs
+from ..results.arguments import answers
+from . import wording
 from .templates import render
 
 if TYPE_CHECKING:
-    from .result import Result
+    from ..results.result import Result
 
 
 class _Figure(NamedTuple):

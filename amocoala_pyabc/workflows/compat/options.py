@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import AmoCoalaError, AmoCoalaWarning, InputError
+from ...core.errors import AmoCoalaError, AmoCoalaWarning, InputError
 
 _DONATI = 2
 _JAVA_FLAGS = {
@@ -81,8 +81,8 @@ class JavaOptions:
             )
 
     def infer_keywords(self) -> dict[str, Any]:
-        from ..parts.prior import Dirichlet
-        from ..parts.transitions import PairTransferTransition
+        from ...parts.prior import Dirichlet
+        from ...parts.transitions import PairTransferTransition
 
         alphas = self.alpha_cospeciation, self.alpha_duplication, self.alpha_switch, self.alpha_loss
         return {

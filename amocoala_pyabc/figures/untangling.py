@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data.tanglegram import Tanglegram
-from ...data.tree import Tree
+from ..data.tanglegram import Tanglegram
+from ..data.tree import Tree
 
 # Each start ends in a local optimum. Small tanglegrams can afford many starts.
 _MOST_STARTS, _FEWEST_STARTS, _TIPS_IN_ALL_STARTS = 20, 3, 1000

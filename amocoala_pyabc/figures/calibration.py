@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.stats import binom
 
-from ..results.figures.canvas import Canvas
-from ..results.figures.style import COLOURS, FONT_SIZE, GREY, PALE, TITLES, plain_frame
+from .canvas import Canvas
+from .style import COLOURS, FONT_SIZE, GREY, PALE, TITLES, plain_frame
 
 if TYPE_CHECKING:
-    from .scores import Calibration
+    from ..workflows.calibration.scores import Calibration
 
 _HEIGHT = 400.0
 _LEFT, _GAP, _TOP, _BELOW = 42.0, 24.0, 18.0, 36.0

@@ -5,14 +5,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ..data.tanglegram import Tanglegram, counts
-from .arguments import answers
-from .figures.canvas import PAGE_HEIGHT, rendered
-from .figures.tanglegram import tanglegram
+from ..figures.canvas import PAGE_HEIGHT, rendered
+from ..figures.tanglegram import tanglegram
+from ..results.arguments import answers
 from .templates import render
 from .wording import headline
 
 if TYPE_CHECKING:
-    from .result import Result
+    from ..results.result import Result
 
 
 def result_html(result: "Result") -> str:

@@ -5,15 +5,15 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..core.events import EVENTS
-from ..results.arguments import require_published
-from ..results.figures.canvas import rendered
-from ..results.figures.clusters import clusters
-from ..results.figures.rounds import rounds
+from ...core.events import EVENTS
+from ...figures.canvas import rendered
+from ...figures.clusters import clusters
+from ...figures.rounds import rounds
+from ...results.arguments import require_published
 from .tables import cluster_tables, vector_table
 
 if TYPE_CHECKING:
-    from ..results.result import Result
+    from ...results.result import Result
 
 _SUFFIX = (
     r"\.((simul|accep)\.round_\d+\.csv|clust\.round_\d+\.\d+\.csv|(plots|clusters)\.round_\d+\.pdf)"

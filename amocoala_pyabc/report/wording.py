@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import counted, in_words
-from .arguments import answers
+from ..results.arguments import answers
 
 if TYPE_CHECKING:
-    from .result import Result
+    from ..results.result import Result
 
 _NAMES = dict(zip(EVENTS, EVENT_NAMES, strict=True))
 _AMOCOALA = (

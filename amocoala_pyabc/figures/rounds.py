@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from ...core import checks
-from ...core.events import EVENTS
-from ..arguments import require_published
+from ..core import checks
+from ..core.events import EVENTS
+from ..results.arguments import require_published
 from . import style
 from .canvas import Canvas
 
 if TYPE_CHECKING:
-    from ..result import Result
+    from ..results.result import Result
 
 _BINS, _COLUMNS = 20, 4
 _LEFT, _RIGHT, _TOP, _BETWEEN, _BELOW = 50.0, 10.0, 8.0, 18.0, 40.0

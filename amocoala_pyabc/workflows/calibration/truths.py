@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import checks
-from ..core.errors import RunError
-from ..data.tanglegram import Tanglegram
-from ..engine.seeding import Stream, generator
-from ..methods.settings import Settings
-from ..parts.proposals import by_rows
-from ..simulation import ghosts
-from ..simulation.generator import simulation_seeds
-from ..simulation.simulator import Simulator
+from ...core import checks
+from ...core.errors import RunError
+from ...data.tanglegram import Tanglegram
+from ...engine.seeding import Stream, generator
+from ...methods.settings import Settings
+from ...parts.proposals import by_rows
+from ...simulation import ghosts
+from ...simulation.generator import simulation_seeds
+from ...simulation.simulator import Simulator
 
 _ATTEMPTS_AT_ONCE = 100
 _MOST_ATTEMPTS = 500_000

@@ -13,18 +13,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ._version import __version__
-from .core.errors import AmoCoalaWarning, InputError, RunError, Stalled
-from .data.tanglegram import Tanglegram, counts, to_record
-from .engine.progress import Progress, progress_display
-from .engine.runs import Journal, run_rounds
-from .methods.calibrated.posterior import CalibratedMethod
-from .methods.published import scheme as published
-from .methods.settings import METHODS, resolve
-from .parts.samplers import workers_for
-from .results.result import Result
-from .simulation.simulator import require_tanglegram
-from .storage.database import FILE_NAME, Database, check_path, sole_writer
+from .._version import __version__
+from ..core.errors import AmoCoalaWarning, InputError, RunError, Stalled
+from ..data.tanglegram import Tanglegram, counts, to_record
+from ..engine.progress import Progress, progress_display
+from ..engine.runs import Journal, run_rounds
+from ..methods.calibrated.posterior import CalibratedMethod
+from ..methods.published import scheme as published
+from ..methods.settings import METHODS, resolve
+from ..parts.samplers import workers_for
+from ..results.result import Result
+from ..simulation.simulator import require_tanglegram
+from ..storage.database import FILE_NAME, Database, check_path, sole_writer
 
 _LIBRARIES = ("pyabc", "numpy", "numba", "scipy", "scikit-learn", "pandas")
 
@@ -117,7 +117,7 @@ def analyse(
     settings, record = resolve(method, options, stored)
     with ExitStack() as stack:
         if client is not None:
-            from .engine.dask_workers import connected
+            from ..engine.dask_workers import connected
 
             client = stack.enter_context(connected(client))
         steps: dict[str, Callable[[Journal], None]] = {}

@@ -11,13 +11,13 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from ...core.errors import AmoCoalaWarning, InputError, RunError
+from ...core.files import write_bytes
+from ...data.tanglegram import Tanglegram
+from ...io.reading import read
+from ...results.result import Result
+from ...storage.database import FILE_NAME, Database, sole_writer
 from ..analysis import infer
-from ..core.errors import AmoCoalaWarning, InputError, RunError
-from ..core.files import write_bytes
-from ..data.tanglegram import Tanglegram
-from ..io.reading import read
-from ..results.result import Result
-from ..storage.database import FILE_NAME, Database, sole_writer
 from .options import JavaOptions, in_java_terms
 from .outputs import existing_outputs, output_files
 

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 
-from ...core.events import EVENTS
-from ..arguments import METHOD_TITLES, require_answers
+from ..core.events import EVENTS
+from ..results.arguments import METHOD_TITLES, require_answers
 from . import style
 from .canvas import Canvas
 
 if TYPE_CHECKING:
-    from ..result import Result
+    from ..results.result import Result
 
 _LEVEL = 0.9
 _LEFT, _TOP, _RIGHT, _BOTTOM = 66.0, 28.0, 88.0, 32.0

@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..core import checks
-from ..core.errors import InputError
-from ..core.files import empty_folder, write_bytes, write_text
-from ..data.tanglegram import Tanglegram
-from ..results.figures.canvas import rendered
-from ..storage.database import sole_writer
+from ...core import checks
+from ...core.errors import InputError
+from ...core.files import empty_folder, write_bytes, write_text
+from ...data.tanglegram import Tanglegram
+from ...figures.canvas import rendered
+from ...storage.database import sole_writer
 from .scores import Calibration
 from .trials import Trials
 

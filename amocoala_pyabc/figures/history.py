@@ -7,16 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import FancyArrowPatch
 
-from ...core.errors import InputError
-from ...core.events import EVENTS
-from ..arguments import require_answers
+from ..core.errors import InputError
+from ..core.events import EVENTS
+from ..results.arguments import require_answers
 from . import style
 from .canvas import PAGE_HEIGHT, Canvas
 from .history_layout import SPREADS, HistoryLayout
 
 if TYPE_CHECKING:
-    from ...simulation.histories import Simulation
-    from ..result import Result
+    from ..results.result import Result
+    from ..simulation.histories import Simulation
 
 _HEADER, _FOOTER, _MARGIN = 20.0, 30.0, 8.0
 _WIDEST_LANE, _NARROWEST_LANE = 6.0, 2.5
@@ -36,7 +36,7 @@ _LOOKS = {
 
 def example_history(result: "Result", seed: int | None = None) -> "Simulation":
     """A history simulated as the run did, at the calibrated mean or else the published one."""
-    from ...simulation.histories import simulate
+    from ..simulation.histories import simulate
 
     method, answer = next(iter(require_answers(result).items()))
     # The calibrated method always simulates under the default rules.
@@ -65,7 +65,7 @@ def history(
     For a `Result`, the history is simulated at the calibrated mean, or else the published one,
     with `seed` or else the run's. It illustrates the model and does not reconcile the data.
     """
-    from ...simulation.histories import Simulation
+    from ..simulation.histories import Simulation
 
     if isinstance(source, Simulation) and seed is not None:
         raise InputError("A Simulation is drawn as it is. Give the seed to simulate instead.")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binom, kstest
 
-from ..core.errors import RunError
-from ..core.events import EVENT_NAMES, EVENTS
-from ..results.tables import aligned
+from ...core.errors import RunError
+from ...core.events import EVENT_NAMES, EVENTS
+from ...results.tables import aligned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,7 +90,7 @@ class Calibration:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """For each event: the estimates against the truths, coverage, and the ranks."""
-        from .figure import plot_calibration
+        from ...figures.calibration import plot_calibration
 
         return plot_calibration(self, ax)
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data.tree import Tree
+from ..data.tree import Tree
 
 SPREADS = ("vertical_spread", "horizontal_spread")
 #: The share of one step in time that a host split takes.

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from .core.files import empty_folder, write_text
-from .data.tanglegram import Tanglegram
-from .io.writing import nexus_text
-from .parts.presets import preset_named
-from .simulation.histories import histories
-from .simulation.simulator import Simulator
+from ..core.files import empty_folder, write_text
+from ..data.tanglegram import Tanglegram
+from ..io.writing import nexus_text
+from ..parts.presets import preset_named
+from ..simulation.histories import histories
+from ..simulation.simulator import Simulator
 
 
 def write_synthetic(

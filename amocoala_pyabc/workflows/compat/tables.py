@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..core.events import EVENTS
+from ...core.events import EVENTS
 
 _VECTOR_COLUMNS = [*EVENTS, "vertical_spreads", "horizontal_spreads", "distance"]
 _CLUSTER_HEADER = ("----", "-Cosp-", "-Dupl-", "-Swit-", "-Loss-", "-Dist-")

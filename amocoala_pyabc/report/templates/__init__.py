@@ -6,8 +6,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...core.events import EVENTS
-from ..arguments import METHOD_TITLES
-from ..figures.style import COLOURS, TITLES
+from ...figures.style import COLOURS, TITLES
+from ...results.arguments import METHOD_TITLES
 
 
 def render(template: str, **values: Any) -> str:

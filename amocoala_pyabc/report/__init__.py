@@ -1,0 +1,1 @@
+"""The report, its wording and templates, and the displays of a notebook."""
