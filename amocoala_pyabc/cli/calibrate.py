@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
+from ..methods.registry import METHODS
 from .console import resumable, warn
 from .inputs import Source, input_options
-from .options import ANALYSIS_OPTIONS, shared_options
+from .options import ANALYSIS_OPTIONS, shared_options, take_running
 
 
 @click.command("calibrate")
@@ -21,7 +22,7 @@ from .options import ANALYSIS_OPTIONS, shared_options
 )
 @click.option(
     "--method",
-    type=click.Choice(["calibrated", "published"]),
+    type=click.Choice(list(METHODS)),
     default="calibrated",
     show_default=True,
     help="The method to put to the test.",
@@ -39,7 +40,6 @@ from .options import ANALYSIS_OPTIONS, shared_options
     help="The smallest synthetic set.  [default: half the symbionts of INPUT]",
 )
 @click.option("--resume", is_flag=True, help="Go on with the calibration in DIR.")
-@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 @shared_options(*ANALYSIS_OPTIONS)
 @input_options
 def command(
@@ -47,22 +47,24 @@ def command(
     output: Path,
     method: str,
     min_symbionts: int | None,
-    quiet: bool,
+    truths: int,
+    resume: bool,
     **options: Any,
 ) -> None:
     """Test a method on data simulated from known probabilities, on the host tree of INPUT.
 
     DIR gets calibration.pdf, calibration.json and trials.csv.
     """
-    from ..workflows.calibration.folder import calibrate_into, seed_for
+    from ..workflows.calibration.saving import calibrate_into, stored_seed
     from ..workflows.calibration.trials import Trials
 
-    running = {name: options.pop(name) for name in ("truths", "resume", "threads", "client")}
-    options["seed"] = seed_for(output, options["seed"], running["resume"])
-    data = source.read(options["seed"])
+    running = take_running(options)
+    data = source.read_for_run(options, stored_seed(output) if resume else None)
     trials = Trials(data, method, min_symbionts, options)
     with resumable():
-        calibration = calibrate_into(output, data, trials, progress=not quiet, **running)
+        calibration = calibrate_into(
+            output, data, trials, truths=truths, resume=resume, running=running
+        )
     click.echo(f"{calibration._text()}\n\nPlots: {output / 'calibration.pdf'}")
     for warning in calibration.warnings:
         warn(warning)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..core.checks import seed_or_new
+
 if TYPE_CHECKING:
     from ..data.tanglegram import Tanglegram
 
@@ -54,6 +56,11 @@ class Source:
         from ..io.reading import read
 
         return read(*self.inputs, seed=seed, **self.options)
+
+    def read_for_run(self, options: dict[str, Any], stored_seed: int | None) -> "Tanglegram":
+        """Settle the run's seed first, because repairs are drawn from it."""
+        options["seed"] = seed_or_new(stored_seed if options["seed"] is None else options["seed"])
+        return self.read(options["seed"])
 
 
 def input_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -5,9 +5,11 @@ from typing import Any
 
 import click
 
+from ..core.errors import RunError
+from ..methods.registry import CHOICES
 from .console import resumable, warn
 from .inputs import Source, input_options
-from .options import ANALYSIS_OPTIONS, shared_options
+from .options import ANALYSIS_OPTIONS, shared_options, take_running
 
 
 @click.command("run")
@@ -16,40 +18,34 @@ from .options import ANALYSIS_OPTIONS, shared_options
 )
 @click.option(
     "--method",
-    type=click.Choice(["published", "calibrated", "both"]),
+    type=click.Choice(list(CHOICES)),
     help="The article's scheme, the calibrated posterior, or both.  [default: both]",
 )
 @click.option("--resume", is_flag=True, help="Go on with the run in DIR, with its settings.")
 @click.option("--overwrite", is_flag=True, help="Replace the run in DIR.")
-@click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
 @shared_options(*ANALYSIS_OPTIONS)
 @input_options
 def command(
-    source: Source, output: Path, resume: bool, overwrite: bool, quiet: bool, **options: Any
+    source: Source, output: Path, resume: bool, overwrite: bool, method: str | None, **options: Any
 ) -> None:
     """Estimate the four event probabilities, and write a report.
 
     DIR gets report.html, summary.json, accepted.csv, clusters.csv, posterior.csv and run.db.
     """
-    from ..core.errors import RunError
-    from ..workflows.run_folder import check_folder, run_into, seed_for
+    from ..workflows.run_folder import check_folder, run_into, stored_seed
 
     check_folder(output, resume, overwrite)
-    options["seed"] = seed_for(output, options["seed"], resume)
-    data = source.read(options["seed"])
-
-    from ..results.arguments import answers
-    from ..results.tables import answer_text
-
+    data = source.read_for_run(options, stored_seed(output) if resume else None)
+    running = take_running(options)
     try:
         with resumable():
             result = run_into(
-                output, data, resume=resume, overwrite=overwrite, progress=not quiet, **options
+                output, data, method, options, running, resume=resume, overwrite=overwrite
             )
     except RunError as error:
-        if error.result and answers(error.result):
-            click.echo(answer_text(error.result))
+        if error.result and error.result._estimates:
+            click.echo(error.result._text())
         raise
-    click.echo(f"{answer_text(result)}\n\nReport: {output / 'report.html'}")
+    click.echo(f"{result._text()}\n\nReport: {output / 'report.html'}")
     for warning in result.warnings[len(result.data.changes) :]:  # reading has shown those
         warn(warning)

@@ -37,7 +37,7 @@ def command(source: Source, vectors: str, **options: Any) -> None:
     data, thetas = source.read(options["seed"]), read_vectors(vectors)
 
     from ..engine.progress import compile_notice
-    from ..parts.scoring import score
+    from ..workflows.scoring import score
 
     with compile_notice():
         table = score(data, thetas, **given(options))

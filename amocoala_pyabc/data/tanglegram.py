@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..core import hooks
 from .tree import Tree, read_only
 
 
@@ -28,13 +29,7 @@ class Tanglegram:
 
         The checks are those of `read`, which also takes the options that root and repair.
         """
-        from ..io.assembly import Options, assemble, warn_of
-        from ..io.sources import draft_of_parts
-
-        changes: list[str] = []
-        draft = draft_of_parts(host, symbiont, links, None, changes)
-        vars(self).update(vars(assemble(draft, Options(), "", changes)))
-        warn_of(self.changes)
+        vars(self).update(vars(hooks.call("tanglegram_of", host, symbiont, links)))
 
     @classmethod
     def _from_indices(
@@ -95,9 +90,7 @@ class Tanglegram:
         )
 
     def _repr_html_(self) -> str:
-        from ..report.display import tanglegram_html
-
-        return tanglegram_html(self)
+        return str(hooks.call("tanglegram_html", self))
 
 
 def counts(data: Tanglegram) -> dict[str, int]:

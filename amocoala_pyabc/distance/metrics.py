@@ -19,7 +19,6 @@ from .masst import symbiont_reference
 from .terms import COUNT_TERMS, EVENT_GAPS, SPREADS, count_terms, expected_counts, shared_tips
 
 METRICS = ("standard", "literal", 1, 2, 3, 4)
-DEFAULT_WEIGHTS = (0.7, 0.3)
 FAILED_DISTANCE = 1.0
 
 TreeFunction = Callable[[LabelledTree, LabelledTree], float]
@@ -28,9 +27,7 @@ TreeFunction = Callable[[LabelledTree, LabelledTree], float]
 class Metric:
     """A weighted sum of mean terms. `metric` is one of METRICS or a function of two trees."""
 
-    def __init__(
-        self, data: Tanglegram, metric: str | int | TreeFunction, weights: Any = DEFAULT_WEIGHTS
-    ) -> None:
+    def __init__(self, data: Tanglegram, metric: str | int | TreeFunction, weights: Any) -> None:
         require_tanglegram(data)
         if not callable(metric):
             checks.choice("metric", metric, METRICS)

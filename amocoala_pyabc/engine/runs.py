@@ -9,7 +9,6 @@ from itertools import count
 from math import inf
 from typing import Any
 
-import numpy as np
 from pyabc import ABCSMC, History
 from pyabc.populationstrategy import AdaptivePopulationSize, ConstantPopulationSize
 from pyabc.storage import db_model
@@ -19,32 +18,9 @@ from sqlalchemy.exc import DBAPIError
 
 from ..core.errors import RunError
 from ..core.garbage import rare_collections
-from ..storage.columns import Chunk
 from ..storage.database import Database
-from .progress import Progress
-from .rounds import Watcher
+from .journal import Journal
 from .seeding import Stream, generator, restored_global_state, seed_global_state
-
-
-class Journal(Watcher):
-    """Stores every vector that one stage of a run scores, and shows its progress."""
-
-    def __init__(self, database: Database, stage: str, progress: Progress) -> None:
-        self.database, self.stage, self._progress = database, stage, progress
-
-    def saved(self, t: int) -> Chunk | None:
-        return self.database.saved_round(self.stage, t)
-
-    def save(self, t: int, chunk: Chunk) -> None:
-        self.database.add_scored(self.stage, t, chunk)
-
-    def mark_kept(self, t: int, positions: np.ndarray) -> None:
-        self.database.mark_kept(self.stage, t, positions)
-
-    def show(self, t: int, share_done: float, evaluations: int) -> None:
-        step = f"round {t + 1}" if t >= 0 else "preparing"
-        label = "Calibrated, training" if self.stage == "training" else f"{self.stage}, {step}"
-        self._progress.show(label.capitalize(), share_done, f"{evaluations:,} vectors")
 
 
 def run_rounds(

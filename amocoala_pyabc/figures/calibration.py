@@ -1,16 +1,12 @@
 """The error, coverage and rank plots of a calibration."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from scipy.stats import binom
 
 from .canvas import Canvas
 from .style import COLOURS, FONT_SIZE, GREY, PALE, TITLES, plain_frame
-
-if TYPE_CHECKING:
-    from ..workflows.calibration.scores import Calibration
 
 _HEIGHT = 400.0
 _LEFT, _GAP, _TOP, _BELOW = 42.0, 24.0, 18.0, 36.0
@@ -19,11 +15,12 @@ _RANK_BINS = 10
 _BAND = 0.99
 
 
-def plot_calibration(calibration: "Calibration", ax: Axes | None) -> Axes:
-    canvas, events = Canvas(ax, _HEIGHT), calibration._free
+def plot_calibration(
+    true: pd.DataFrame, mean: pd.DataFrame, rank: pd.DataFrame, ax: Axes | None
+) -> Axes:
+    canvas, events = Canvas(ax, _HEIGHT), list(true)
     width = (canvas.width - _LEFT + _GAP - 8) / len(events) - _GAP
     height = (canvas.height - _TOP) / 3 - _BELOW
-    true, mean, rank = map(calibration._columns, ("true", "mean", "rank"))
     for column, event in enumerate(events):
         left = _LEFT + column * (width + _GAP)
         panels = [

@@ -1,7 +1,6 @@
 """The accepted vectors of the published scheme on a plane, with each cluster's representative."""
 
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,11 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from ..core.events import EVENTS
 from ..methods.published.tree_cut import UNASSIGNED
 from ..results.arguments import require_published
+from ..results.result import Result
 from . import style
 from .canvas import Canvas
-
-if TYPE_CHECKING:
-    from ..results.result import Result
 
 _HEIGHT, _LEFT, _TOP, _BOTTOM = 318.0, 44.0, 28.0, 64.0
 _PLANE_SHARE, _BAR_LABELS, _RIGHT = 0.56, 58.0, 12.0
@@ -24,7 +21,7 @@ _BAR_HEIGHT, _LOWEST_BAR, _COMPASS = 20.0, 10.0, 24.0
 _NUMBER_SIZE = 11.0
 
 
-def clusters(result: "Result", ax: Axes | None = None) -> Axes:
+def clusters(result: Result, ax: Axes | None = None) -> Axes:
     """Draw the clusters and their representatives, and return the axis that holds them.
 
     The plane is that of the first two principal components of the square roots of the

@@ -1,16 +1,14 @@
 """The answers of both methods, side by side."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 
 from ..core.events import EVENTS
 from ..results.arguments import METHOD_TITLES, require_answers
+from ..results.result import Result
 from . import style
 from .canvas import Canvas
-
-if TYPE_CHECKING:
-    from ..results.result import Result
 
 _LEVEL = 0.9
 _LEFT, _TOP, _RIGHT, _BOTTOM = 66.0, 28.0, 88.0, 32.0
@@ -25,7 +23,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def estimates(result: "Result", ax: Axes | None = None) -> Axes:
+def estimates(result: Result, ax: Axes | None = None) -> Axes:
     """Draw each method's mean and 90% interval for the four events; return the axis around them."""
     answers = require_answers(result)
     canvas = Canvas(ax, 136 + 40 * len(answers))

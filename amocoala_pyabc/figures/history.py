@@ -1,6 +1,6 @@
 """One simulated history, drawn inside the host tree."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,13 +10,11 @@ from matplotlib.patches import FancyArrowPatch
 from ..core.errors import InputError
 from ..core.events import EVENTS
 from ..results.arguments import require_answers
+from ..results.result import Result
+from ..simulation.histories import Simulation, simulate
 from . import style
 from .canvas import PAGE_HEIGHT, Canvas
 from .history_layout import SPREADS, HistoryLayout
-
-if TYPE_CHECKING:
-    from ..results.result import Result
-    from ..simulation.histories import Simulation
 
 _HEADER, _FOOTER, _MARGIN = 20.0, 30.0, 8.0
 _WIDEST_LANE, _NARROWEST_LANE = 6.0, 2.5
@@ -34,10 +32,8 @@ _LOOKS = {
 }
 
 
-def example_history(result: "Result", seed: int | None = None) -> "Simulation":
+def example_history(result: Result, seed: int | None = None) -> Simulation:
     """A history simulated as the run did, at the calibrated mean or else the published one."""
-    from ..simulation.histories import simulate
-
     method, answer = next(iter(require_answers(result).items()))
     # The calibrated method always simulates under the default rules.
     own_rules = ("rules", "size_factor") if method == "published" else ()
@@ -58,15 +54,13 @@ def history_height(layout: HistoryLayout) -> float:
 
 
 def history(
-    source: "Result | Simulation", ax: Axes | None = None, *, seed: int | None = None
+    source: Result | Simulation, ax: Axes | None = None, *, seed: int | None = None
 ) -> Axes:
     """Draw one simulated history on the host tree, and return the axis.
 
     For a `Result`, the history is simulated at the calibrated mean, or else the published one,
     with `seed` or else the run's. It illustrates the model and does not reconcile the data.
     """
-    from ..simulation.histories import Simulation
-
     if isinstance(source, Simulation) and seed is not None:
         raise InputError("A Simulation is drawn as it is. Give the seed to simulate instead.")
     simulation = source if isinstance(source, Simulation) else example_history(source, seed)

@@ -1,7 +1,6 @@
 """The article's histograms: what each round of the published scheme simulated and accepted."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,11 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from ..core import checks
 from ..core.events import EVENTS
 from ..results.arguments import require_published
+from ..results.result import Result
 from . import style
 from .canvas import Canvas
-
-if TYPE_CHECKING:
-    from ..results.result import Result
 
 _BINS, _COLUMNS = 20, 4
 _LEFT, _RIGHT, _TOP, _BETWEEN, _BELOW = 50.0, 10.0, 8.0, 18.0, 40.0
@@ -31,7 +28,7 @@ _AXIS_LABELS = style.TITLES | {
 }
 
 
-def rounds(result: "Result", ax: Axes | None = None, *, round: int | None = None) -> Axes:
+def rounds(result: Result, ax: Axes | None = None, *, round: int | None = None) -> Axes:
     """Draw histograms of the events, spreads and distance, and return the axis that holds them.
 
     Every finished round is shown, or only `round`, counted from 1. Accepted vectors rise above

@@ -1,7 +1,7 @@
 """The two trees face to face, with their links and the spread probabilities."""
 
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,13 +12,11 @@ from matplotlib.markers import MarkerStyle
 from ..data.tanglegram import Tanglegram
 from ..data.tree import Tree
 from ..results.arguments import require_result
+from ..results.result import Result
+from ..simulation.spreads import SpreadTable, spread_table
 from . import style
 from .canvas import PAGE_HEIGHT, Canvas
 from .untangling import untangle
-
-if TYPE_CHECKING:
-    from ..results.result import Result
-    from ..simulation.spreads import SpreadTable
 
 _HEADER, _FOOTER, _MARGIN, _GAP = 20.0, 36.0, 6.0, 4.0
 _TALLEST_ROW, _LOWEST_ROW = 18.0, 7.5
@@ -45,7 +43,7 @@ def tanglegram_height(data: Tanglegram) -> float:
     return float(_HEADER + n_rows * row + _FOOTER)
 
 
-def tanglegram(source: "Result | Tanglegram", ax: Axes | None = None) -> Axes:
+def tanglegram(source: Result | Tanglegram, ax: Axes | None = None) -> Axes:
     """Draw both trees, turned so that few links cross, and return the axis.
 
     Dark links belong to symbionts with several hosts. Half discs on host nodes show the spread
@@ -85,9 +83,7 @@ def tanglegram(source: "Result | Tanglegram", ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _spreads_of(source: "Result | Tanglegram") -> "SpreadTable":
-    from ..simulation.spreads import spread_table
-
+def _spreads_of(source: Result | Tanglegram) -> SpreadTable:
     return spread_table(source) if isinstance(source, Tanglegram) else source.spreads
 
 
@@ -133,7 +129,7 @@ def _draw_links(
 
 
 def _draw_spreads(
-    ax: Axes, host: Tree, spreads: "SpreadTable", nodes: np.ndarray, disc: float
+    ax: Axes, host: Tree, spreads: SpreadTable, nodes: np.ndarray, disc: float
 ) -> None:
     # Every tip has a vertical probability of 1, which says nothing about the data.
     shown = {"vertical": np.where(host.is_tip, 0, spreads.vertical)}

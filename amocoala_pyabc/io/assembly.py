@@ -37,10 +37,10 @@ def assemble(draft: Draft, options: Options, name: str, changes: Iterable[str] =
     return _Assembly(draft, options, changes).build(name)
 
 
-def warn_of(changes: Iterable[str]) -> None:
+def warn_of(changes: Iterable[str], depth: int = 3) -> None:
     """Warn on behalf of the caller's caller."""
     for change in changes:
-        warnings.warn(change, AmoCoalaWarning, stacklevel=3)
+        warnings.warn(change, AmoCoalaWarning, stacklevel=depth)
 
 
 def described(polytomy: Node) -> str:

@@ -5,7 +5,6 @@ import os
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..data.tanglegram import Tanglegram
 from .text import open_file
 
 _URL = (
@@ -20,17 +19,6 @@ _SHA256 = {
 }
 _SUBFOLDERS = (".", "article", "data/article")
 _TIMEOUT_SECONDS = 15
-
-
-def load(name: str) -> Tanglegram:
-    """A named data set: "demo" (synthetic), or the article's "AP", "MP", "SBL" or "SFC".
-
-    The article's sets are looked for in the folder that `AMOCOALA_DATA` names, and otherwise
-    downloaded once from their authors' repository.
-    """
-    from .reading import read
-
-    return read(f"dataset:{name}")
 
 
 def locate(name: str) -> tuple[Path, str]:

@@ -98,6 +98,23 @@ def read(
     return data
 
 
+def load(name: str) -> Tanglegram:
+    """A named data set: "demo" (synthetic), or the article's "AP", "MP", "SBL" or "SFC".
+
+    The article's sets are looked for in the folder that `AMOCOALA_DATA` names, and otherwise
+    downloaded once from their authors' repository.
+    """
+    return read(f"dataset:{name}")
+
+
+def tanglegram_of(host: Any, symbiont: Any, links: Any) -> Tanglegram:
+    """The work of `Tanglegram(host, symbiont, links)`."""
+    changes: list[str] = []
+    data = assemble(draft_of_parts(host, symbiont, links, None, changes), Options(), "", changes)
+    warn_of(data.changes, depth=5)
+    return data
+
+
 def _labels(outgroup: str | Iterable[str] | None) -> list[str]:
     if outgroup is None:
         return []

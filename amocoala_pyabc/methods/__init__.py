@@ -1,1 +1,1 @@
-"""The ways to an answer. Each folder is one `interface.Method`, listed in `registry`."""
+"""The ways to an answer. Each is a folder that `interface` describes and `registry` lists."""

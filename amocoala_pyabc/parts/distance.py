@@ -8,8 +8,9 @@ from pyabc.distance import Distance
 
 from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
-from ..distance.metrics import DEFAULT_WEIGHTS, Metric, TreeFunction
+from ..distance.metrics import Metric, TreeFunction
 from ..simulation.simulator import TreeBatch
+from .presets import METRIC_WEIGHTS
 
 
 class ColumnDistance(Distance):
@@ -34,7 +35,7 @@ class CophylogenyDistance(ColumnDistance):
         data: Tanglegram,
         metric: str | int | TreeFunction = "standard",
         *,
-        weights: tuple[float, float] = DEFAULT_WEIGHTS,
+        weights: tuple[float, float] = METRIC_WEIGHTS,
     ) -> None:
         self._metric = Metric(data, metric, weights)
 

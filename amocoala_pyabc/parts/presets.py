@@ -4,13 +4,11 @@ from typing import NamedTuple
 
 from ..core import checks
 
-DRAWS = 2000
+METRIC_WEIGHTS = (0.7, 0.3)
 TREES = 1000
 TOLERANCES = (0.1, 0.25, 0.25)
 ATTEMPTS_FACTOR = 5
 REJECTIONS_FACTOR = 10
-PARTICLES = 500
-SIMULATIONS = 20_000
 
 
 class Preset(NamedTuple):

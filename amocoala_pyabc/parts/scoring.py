@@ -5,21 +5,12 @@ from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 
 from ..core import checks
 from ..core.errors import InputError
-from ..core.events import EVENTS, as_theta
-from ..data.tanglegram import Tanglegram
-from ..distance.metrics import DEFAULT_WEIGHTS, Metric, TreeFunction
-from ..distance.terms import SPREADS
-from ..engine.seeding import Stream, generator
-from ..engine.workers import Job, Threads, score_all
-from ..simulation.generator import simulation_seeds
+from ..engine.workers import Job
 from ..simulation.simulator import Simulator, TreeBatch
-from ..simulation.spreads import SpreadTable
 from ..storage.columns import Columns
-from .presets import ATTEMPTS_FACTOR, TREES, preset_named
 
 # The trees of one vector are held at once, at up to 8 bytes a tip.
 MAX_TREES = 1_000_000
@@ -65,46 +56,3 @@ def _summarise_each(
             "one number for each name."
         ) from None
     return {"position": np.arange(len(rows)), **statistics}
-
-
-def score(
-    data: Tanglegram,
-    vectors: Any,
-    *,
-    preset: str = "standard",
-    rules: str | None = None,
-    metric: str | int | TreeFunction | None = None,
-    metric_weights: tuple[float, float] = DEFAULT_WEIGHTS,
-    trees: int = TREES,
-    root_probability: float = 1.0,
-    size_factor: float = 2.0,
-    attempts_factor: int = ATTEMPTS_FACTOR,
-    exact_failures: bool = False,
-    spreads: SpreadTable | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-) -> pd.DataFrame:
-    """The mean numbers of spreads and the distance of each (pc, pd, ps, pl) in `vectors`.
-
-    A failed vector has distance 1 and no spreads. The options are those of `infer`.
-    """
-    chosen = preset_named(preset)
-    simulator = Simulator(
-        data,
-        rules=chosen.rules if rules is None else rules,
-        root_probability=root_probability,
-        size_factor=size_factor,
-        spreads=spreads,
-    )
-    measure = Metric(data, chosen.metric if metric is None else metric, metric_weights)
-    effort = Effort.checked(trees, attempts_factor, exact_failures)
-    rows = vectors.to_dict("records") if isinstance(vectors, pd.DataFrame) else vectors
-    thetas = np.array([as_theta(vector) for vector in rows])
-    if len(thetas) == 0:
-        raise InputError("There is no vector to score.")
-    seeds = simulation_seeds(generator(checks.seed_or_new(seed), Stream.SCORE), len(thetas))
-    workers = Threads(checks.threads_or_all(threads))
-    job = batch_statistics(simulator, effort, measure.summarise)
-    columns = score_all(workers, job, thetas, seeds)
-    table = pd.DataFrame({name: columns[name] for name in (*EVENTS, *SPREADS)})
-    return table.assign(distance=measure.weigh(columns))

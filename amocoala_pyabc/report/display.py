@@ -2,20 +2,17 @@
 
 import base64
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ..data.tanglegram import Tanglegram, counts
 from ..figures.canvas import PAGE_HEIGHT, rendered
 from ..figures.tanglegram import tanglegram
 from ..results.arguments import answers
+from ..results.result import Result
 from .templates import render
 from .wording import headline
 
-if TYPE_CHECKING:
-    from ..results.result import Result
 
-
-def result_html(result: "Result") -> str:
+def result_html(result: Result) -> str:
     return render(
         "result.html.j2",
         result=result,

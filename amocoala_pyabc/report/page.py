@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 from matplotlib.axes import Axes
@@ -22,11 +22,9 @@ from ..figures.rounds import rounds
 from ..figures.tanglegram import tanglegram, tanglegram_height
 from ..results import costs
 from ..results.arguments import answers
+from ..results.result import Result
 from . import wording
 from .templates import render
-
-if TYPE_CHECKING:
-    from ..results.result import Result
 
 
 class _Figure(NamedTuple):
@@ -36,7 +34,7 @@ class _Figure(NamedTuple):
     tall: Markup | None = None
 
 
-def write_report(result: "Result", path: str | os.PathLike[str]) -> None:
+def write_report(result: Result, path: str | os.PathLike[str]) -> None:
     """Write the report of `result` to the file `path`, replacing it. It works offline."""
     found = answers(result)
     html = render(
@@ -54,7 +52,7 @@ def write_report(result: "Result", path: str | os.PathLike[str]) -> None:
     write_text(Path(path), html)
 
 
-def _figures(result: "Result") -> dict[str, _Figure]:
+def _figures(result: Result) -> dict[str, _Figure]:
     figures = {"tanglegram": _tree_figure(tanglegram, result, tanglegram_height(result.data))}
     if answers(result):
         figures["estimates"] = _Figure(_svg(estimates, result))
@@ -82,7 +80,7 @@ def _svg(plot: Callable[[Any, Axes], Axes], source: Any, tallest: float = TALLES
     return Markup(svg)
 
 
-def _costs(result: "Result") -> list[dict[str, Any]]:
+def _costs(result: Result) -> list[dict[str, Any]]:
     vectors = costs.estimated_vectors(result)
     return [
         {

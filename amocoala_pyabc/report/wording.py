@@ -1,14 +1,12 @@
 """A result in words: its headline, and a methods paragraph with references."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import counted, in_words
 from ..results.arguments import answers
-
-if TYPE_CHECKING:
-    from ..results.result import Result
+from ..results.result import Result
 
 _NAMES = dict(zip(EVENTS, EVENT_NAMES, strict=True))
 _AMOCOALA = (
@@ -47,7 +45,7 @@ _DISTANCES: dict[Any, str] = {
 }
 
 
-def headline(result: "Result") -> str:
+def headline(result: Result) -> str:
     """The answer in a sentence or two, from the calibrated posterior if there is one."""
     if not (found := answers(result)):
         return "This run has not finished a round, so there is no answer yet."
@@ -70,7 +68,7 @@ def headline(result: "Result") -> str:
     return text
 
 
-def methods(result: "Result") -> str:
+def methods(result: Result) -> str:
     data, settings, versions = result.data, result.settings, result.versions
     sentences = [
         "We estimated the probabilities of cospeciation, duplication, host switch and loss for "
@@ -94,12 +92,12 @@ def methods(result: "Result") -> str:
     return " ".join(sentences)
 
 
-def references(result: "Result") -> list[tuple[str, str]]:
+def references(result: Result) -> list[tuple[str, str]]:
     """The works that `methods` cites, each with its address."""
     return sorted([_AMOCOALA, _COALA, _PYABC, *([_TREE_CUT] if result.published else [])])
 
 
-def shown_settings(result: "Result") -> dict[str, str]:
+def shown_settings(result: Result) -> dict[str, str]:
     def shown(name: str, value: Any) -> str:
         if name == "spreads":
             return "the user's own table"
@@ -110,7 +108,7 @@ def shown_settings(result: "Result") -> dict[str, str]:
     }
 
 
-def _spread_sentence(result: "Result") -> str:
+def _spread_sentence(result: Result) -> str:
     if result.settings["spreads"]:
         return "Spread probabilities were fixed at values that we supplied."
     if not result.data.multiple_associations:

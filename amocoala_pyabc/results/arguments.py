@@ -1,15 +1,14 @@
 """Checks of the results that users pass to plots, costs and reports."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..core.errors import InputError
-
-if TYPE_CHECKING:
-    from .result import Result
+from ..methods.registry import METHODS
+from .result import Result
 
 #: The methods, by their attribute in `Result`, with the one to quote first.
-METHOD_TITLES = {"calibrated": "Calibrated posterior", "published": "Published scheme"}
+METHOD_TITLES = {name: method.title for name, method in reversed(METHODS.items())}
 
 
 def folder_of(run: Path) -> Path:
@@ -18,9 +17,7 @@ def folder_of(run: Path) -> Path:
     return run if run.is_dir() else run.parent
 
 
-def require_result(result: Any) -> "Result":
-    from .result import Result
-
+def require_result(result: Any) -> Result:
     if not isinstance(result, Result):
         raise InputError(
             f"A Result is needed, not {type(result).__name__}. Get one from infer or open_result."
@@ -28,19 +25,19 @@ def require_result(result: Any) -> "Result":
     return result
 
 
-def answers(result: "Result") -> dict[str, Any]:
+def answers(result: Result) -> dict[str, Any]:
     """The outcome of each method that has finished a round, by name."""
     require_result(result)
     return {name: answer for name in METHOD_TITLES if (answer := getattr(result, name)) is not None}
 
 
-def require_answers(result: "Result") -> dict[str, Any]:
+def require_answers(result: Result) -> dict[str, Any]:
     if found := answers(result):
         return found
     raise InputError("This run has not finished a round, so it has no answer yet. Resume it first.")
 
 
-def require_published(result: "Result") -> Any:
+def require_published(result: Result) -> Any:
     if published := answers(result).get("published"):
         return published
     raise InputError(

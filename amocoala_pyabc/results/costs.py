@@ -1,7 +1,6 @@
 """Event probabilities as the costs of a parsimony tool."""
 
 import warnings
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,7 @@ from ..core import checks
 from ..core.errors import AmoCoalaWarning
 from ..core.events import EVENTS
 from .arguments import require_answers
-
-if TYPE_CHECKING:
-    from .result import Result
+from .result import Result
 
 TOOL_NAMES = {"jane": "Jane", "capybara": "Capybara", "empress": "eMPRess"}
 #: With these two, no cost passes Jane's limit of 999.
@@ -35,7 +32,7 @@ EXPLANATIONS = {
 }
 
 
-def event_costs(result: "Result", tool: str) -> pd.DataFrame:
+def event_costs(result: Result, tool: str) -> pd.DataFrame:
     """The costs for "jane", "capybara" or "empress", with that tool's columns in its order.
 
     There is a row for the calibrated mean and one for each cluster, or for the published mean if
@@ -47,7 +44,7 @@ def event_costs(result: "Result", tool: str) -> pd.DataFrame:
     return table
 
 
-def estimated_vectors(result: "Result") -> pd.DataFrame:
+def estimated_vectors(result: Result) -> pd.DataFrame:
     answers, vectors = require_answers(result), {}
     if "calibrated" in answers:
         vectors["calibrated mean"] = answers["calibrated"].mean

@@ -5,7 +5,6 @@ import shlex
 import textwrap
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -14,9 +13,7 @@ from ..core.files import write_text
 from ..io.repairs import single_host
 from ..io.writing import empress_texts, label_warnings, nexus_text
 from .costs import EXPLANATIONS, TOOL_NAMES, event_costs
-
-if TYPE_CHECKING:
-    from .result import Result
+from .result import Result
 
 # The number of optimal reconciliations can be astronomical.
 _MOST_RECONCILIATIONS = 100
@@ -30,7 +27,7 @@ _ADVICE = {
 }
 
 
-def hand_over(result: "Result", tool: str, run_folder: Path) -> str:
+def hand_over(result: Result, tool: str, run_folder: Path) -> str:
     """Write the tool's input into `run_folder`/`tool`, and return the costs and commands."""
     table, folder = event_costs(result, tool), run_folder.absolute() / tool
     inputs = _write_inputs(result, tool, folder)
@@ -65,7 +62,7 @@ def _file_stem(estimate: object) -> str:
     return str(estimate).replace(" ", "-")
 
 
-def _write_inputs(result: "Result", tool: str, folder: Path) -> list[Path]:
+def _write_inputs(result: Result, tool: str, folder: Path) -> list[Path]:
     data, notes = result.data, []
     if tool != "jane" and data.multiple_associations:
         data = single_host(data, result.seed)

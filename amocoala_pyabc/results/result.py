@@ -1,23 +1,28 @@
 """The result of a run, read from its database and from nothing else."""
 
 import os
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..core import hooks
 from ..core.errors import AmoCoalaError, InputError
+from ..core.events import EVENT_NAMES, EVENTS
+from ..core.phrases import in_words
 from ..data.tanglegram import counts, from_record
+from ..methods.calibrated.estimate import CalibratedEstimate
+from ..methods.estimate import Estimate
+from ..methods.published.estimate import PublishedEstimate
+from ..methods.registry import METHODS, methods_in
 from ..simulation.spreads import SpreadTable, spread_table
 from ..storage.database import FILE_NAME, Database
-from . import cautions
-from .estimates import CalibratedEstimate, Estimate, PublishedEstimate, finished_rounds
+from .tables import answer_text
 
 if TYPE_CHECKING:
     from pyabc import History
-
-AnyEstimate = TypeVar("AnyEstimate", bound=Estimate)
 
 
 class Result:
@@ -27,6 +32,9 @@ class Result:
     `accepted`, `mean` and `history` are the published scheme's, or else the calibrated method's.
     """
 
+    published: PublishedEstimate | None
+    calibrated: CalibratedEstimate | None
+
     def __init__(self, database: Database) -> None:
         self._database = database
         try:
@@ -35,38 +43,30 @@ class Result:
             self.seed: int = self.settings["seed"]
             self.preset: str = self.settings["preset"]
             self.versions: dict[str, str] = database.get("versions")
-            self.published = self._estimate(PublishedEstimate)
-            self.calibrated = self._estimate(CalibratedEstimate)
+            found = {name: method.estimate(database) for name, method in METHODS.items()}
+            vars(self).update(found)
+            self._estimates = {name: one for name, one in found.items() if one is not None}
             self.warnings = [*self.data.changes, *database.get("warnings", []), *self._cautions()]
         except AmoCoalaError:
             raise
         except (LookupError, TypeError, ValueError) as error:
             raise database.read_error(error) from error
 
-    def _estimate(self, kind: type[AnyEstimate]) -> AnyEstimate | None:
-        run_id = self._database.get("run_ids", {}).get(kind._method)
-        return kind(self._database, run_id) if finished_rounds(self._database, run_id) else None
-
-    def _cautions(self) -> list[str]:
-        found, stalls = [], self._database.get("stalls", {})
-        for method, estimate in (("published", self.published), ("calibrated", self.calibrated)):
-            if self.settings["method"] in (method, "both") and not (estimate and estimate.finished):
-                state = (
-                    f"stopped after round {len(estimate.epsilons)}" if estimate else "has no answer"
-                )
-                cause = stalls.get(method, "Go on with --resume.")
-                found.append(f"The {method} method {state}. {cause}")
-        if self.published:
-            found += cautions.about_published(self.published)
-        if self.calibrated:
-            found += cautions.about_calibrated(self.calibrated, self.data)
+    def _cautions(self) -> Iterator[str]:
+        stalls = self._database.get("stalls", {})
+        for method in methods_in(self.settings["method"]):
+            one = self._estimates.get(method)
+            if not (one and one.finished):
+                state = f"stopped after round {len(one.epsilons)}" if one else "has no answer"
+                yield f"The {method} method {state}. {stalls.get(method, 'Go on with --resume.')}"
+        for estimate in self._estimates.values():
+            yield from estimate._cautions(self.data)
         if self.published and self.calibrated:
-            found += cautions.about_both(self.published, self.calibrated)
-        return found
+            yield from _disagreement(self.published, self.calibrated)
 
     @property
     def _main(self) -> Estimate:
-        if estimate := self.published or self.calibrated:
+        for estimate in self._estimates.values():
             return estimate
         raise InputError(f"{self._database.path} has no finished round yet. Resume the run.")
 
@@ -98,24 +98,36 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
-        estimates = filter(None, (self.published, self.calibrated))
         return {
             "preset": self.preset,
             "seed": self.seed,
             "warnings": list(self.warnings),
             "data": counts(self.data),
-            **{estimate._method: estimate._summary() for estimate in estimates},
+            **{name: estimate._summary() for name, estimate in self._estimates.items()},
         }
 
-    def __repr__(self) -> str:
-        from .tables import answer_text
+    def _text(self) -> str:
+        return answer_text(self.data, self.settings, self._estimates)
 
-        return "\n".join([answer_text(self), *(f"Warning: {text}" for text in self.warnings)])
+    def __repr__(self) -> str:
+        return "\n".join([self._text(), *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
-        from ..report.display import result_html
+        return str(hooks.call("result_html", self))
 
-        return result_html(self)
+
+def _disagreement(published: Estimate, calibrated: Estimate) -> Iterator[str]:
+    mean, interval = published.mean, calibrated.interval(0.9)
+    outside = [
+        name
+        for event, name in zip(EVENTS, EVENT_NAMES, strict=True)
+        if not interval["low"][event] <= mean[event] <= interval["high"][event]
+    ]
+    if outside:
+        yield (
+            "The published scheme's mean lies outside the calibrated 90% interval for "
+            f"{in_words(outside)}."
+        )
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:

@@ -11,20 +11,22 @@ from contextlib import ExitStack
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
 from ..core.errors import AmoCoalaWarning, InputError, RunError, Stalled
 from ..data.tanglegram import Tanglegram, counts, to_record
+from ..engine.journal import Journal
 from ..engine.progress import Progress, progress_display
-from ..engine.runs import Journal, run_rounds
-from ..methods.calibrated.posterior import CalibratedMethod
-from ..methods.published import scheme as published
-from ..methods.settings import METHODS, resolve
-from ..parts.samplers import workers_for
+from ..methods.interface import Run, Running
+from ..methods.plan import Plan, make_plan
+from ..methods.registry import DECLARED, METHODS
 from ..results.result import Result
 from ..simulation.simulator import require_tanglegram
 from ..storage.database import FILE_NAME, Database, check_path, sole_writer
+
+if TYPE_CHECKING:
+    from pyabc import ABCSMC
 
 _LIBRARIES = ("pyabc", "numpy", "numba", "scipy", "scikit-learn", "pandas")
 
@@ -71,7 +73,7 @@ def infer(
 
     A run that cannot finish raises `RunError`, whose `result` holds the finished rounds.
     """
-    options = {name: value for name, value in locals().items() if name not in ("data", "db")}
+    options = {name: value for name, value in locals().items() if name in DECLARED}
     if db is None:
         if resume:
             raise InputError("resume needs the db= of the run to go on with.")
@@ -85,7 +87,27 @@ def infer(
             raise InputError(
                 f"{location.path} exists. Go on with it with resume=True, or choose another db."
             )
-        return analyse(data, location, **options)
+        plan = plan_for(data, location, method, options, resume=resume, usual="published")
+        return analyse(data, location, plan, Running(threads, client, sampler, progress))
+
+
+def build_abc(
+    data: Tanglegram,
+    *,
+    threads: int | None = None,
+    client: Any = None,
+    sampler: Any = None,
+    **options: Any,
+) -> "ABCSMC":
+    """The published scheme as a plain `pyabc.ABCSMC`, for you to `new` and `run`.
+
+    The options are those of `infer`.
+    """
+    from ..methods.published.run import published_abc, simulating_sampler
+
+    [settings] = make_plan("published", options, {}).settings.values()
+    running = Running(threads, client, sampler)
+    return published_abc(data, settings, simulating_sampler(settings, running))
 
 
 def _file_named_by(db: str | os.PathLike[str]) -> Path:
@@ -96,77 +118,72 @@ def _file_named_by(db: str | os.PathLike[str]) -> Path:
     return path / FILE_NAME if os.path.isdir(path) else path
 
 
+def plan_for(
+    data: Tanglegram,
+    database: Database,
+    method: str | None,
+    options: Mapping[str, Any],
+    *,
+    resume: bool,
+    usual: str,
+) -> Plan:
+    """With no `method`, a resumed run has its own and a new one the `usual`."""
+    require_tanglegram(data)
+    stored = _stored_settings(database, data) if resume and database.path.exists() else {}
+    return make_plan(stored.get("method", usual) if method is None else method, options, stored)
+
+
 def analyse(
     data: Tanglegram,
     database: Database,
-    *,
-    method: str | None = None,
-    resume: bool = False,
-    threads: int | None = None,
-    client: Any = None,
-    sampler: Any = None,
-    progress: bool = False,
+    plan: Plan,
+    running: Running,
     on_start: Callable[[], None] = lambda: None,
-    **options: Any,
 ) -> Result:
     """Run into `database`, which the caller has locked. Nothing is written until all is checked."""
-    require_tanglegram(data)
     check_path(database.path)
-    stored = _stored_settings(database, data) if resume and database.path.exists() else {}
-    method = stored.get("method", "published") if method is None else method
-    settings, record = resolve(method, options, stored)
     with ExitStack() as stack:
-        if client is not None:
+        if running.client is not None:
             from ..engine.dask_workers import connected
 
-            client = stack.enter_context(connected(client))
-        steps: dict[str, Callable[[Journal], None]] = {}
-        doubts = []
-        if "published" in METHODS[method]:
-            # Beside a sampler, the threads are the calibrated method's alone.
-            own_threads = None if sampler is not None and method == "both" else threads
-            sampler = published.simulating_sampler(settings, own_threads, client, sampler)
-            abc = published.published_abc(data, settings, sampler)
-            doubts = published.doubts(settings, sampler)
-            steps["published"] = lambda journal: run_rounds(
-                abc,
-                journal,
-                seed=settings.seed,
-                observed=published.observed_statistics(abc),
-                is_finished=lambda history: history.max_t + 1 >= len(settings.tolerances),
-            )
-        elif sampler is not None:
-            raise InputError(
-                "The calibrated method makes millions of tiny simulations, which pyABC's samplers "
-                "would send one by one. Use threads= or client=."
-            )
-        if "calibrated" in METHODS[method]:
-            steps["calibrated"] = CalibratedMethod(data, settings, workers_for(threads, client)).run
-
-        if not stored:
-            Database.create(
-                database.path,
-                {"data": to_record(data), "settings": record, "versions": _versions()},
-            )
-        _record_start(database, record, doubts + _changes_of_version(database))
+            running = running._replace(client=stack.enter_context(connected(running.client)))
+        runs = _prepared(data, plan, running)
+        if not plan.resumes:
+            meta = {"data": to_record(data), "settings": plan.record, "versions": _versions()}
+            Database.create(database.path, meta)
+        doubts = [doubt for run in runs.values() for doubt in run.doubts]
+        _record_start(database, plan.record, doubts + _changes_of_version(database))
         on_start()
-        _run_steps(steps, database, stack.enter_context(progress_display(progress)))
+        _run_each(runs, database, stack.enter_context(progress_display(running.progress)))
     return Result(database)
 
 
-def _run_steps(
-    steps: Mapping[str, Callable[[Journal], None]], database: Database, progress: Progress
-) -> None:
-    """Run each method. That one stalls is no reason to go without the other."""
-    stalls = {m: why for m, why in database.get("stalls", {}).items() if m not in steps}
+def _prepared(data: Tanglegram, plan: Plan, running: Running) -> dict[str, Run]:
+    sampled = [m for m in plan.settings if running.sampler is not None and METHODS[m].takes_sampler]
+    if running.sampler is not None and not sampled:
+        raise InputError(
+            f"The {next(iter(plan.settings))} method has many tiny tasks, which pyABC's samplers "
+            "would send one by one. Use threads= or client=."
+        )
+    # Beside a sampler, the threads are the other methods' alone.
+    beside = running._replace(threads=None) if len(plan.settings) > len(sampled) else running
+    return {
+        name: METHODS[name].prepare(data, settings, beside if name in sampled else running)
+        for name, settings in plan.settings.items()
+    }
+
+
+def _run_each(runs: Mapping[str, Run], database: Database, progress: Progress) -> None:
+    """Run each method. That one stalls is no reason to go without the others."""
+    stalls = {m: why for m, why in database.get("stalls", {}).items() if m not in runs}
     try:
-        for method, step in steps.items():
+        for method, run in runs.items():
             try:
-                step(Journal(database, method, progress))
+                run.go_on(Journal(database, method, progress))
             except Stalled as stall:
                 stalls[method] = str(stall)
             database.put(stalls=stalls)
-        if stalled := [f"The {m} method stopped. {stalls[m]}" for m in steps if m in stalls]:
+        if stalled := [f"The {m} method stopped. {stalls[m]}" for m in runs if m in stalls]:
             raise Stalled("\n".join(stalled))
     except RunError as error:
         error.result = Result(database)

@@ -2,28 +2,30 @@
 
 import json
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..core import checks
 from ..core.errors import InputError, RunError
 from ..core.files import write_text
-from ..results.arguments import answers
+from ..data.tanglegram import Tanglegram
+from ..methods.interface import Running
+from ..methods.registry import METHODS
+from ..report import page
+from ..results.result import Result
 from ..storage.database import FILE_NAME, Database, sole_writer
+from .analysis import analyse, plan_for
 
-if TYPE_CHECKING:
-    from ..data.tanglegram import Tanglegram
-    from ..results.result import Result
+_OUTPUTS = (
+    *("accepted.csv", "summary.json", "report.html"),
+    *(name for method in METHODS.values() for name in method.outputs),
+)
 
-_OUTPUTS = ("accepted.csv", "clusters.csv", "posterior.csv", "summary.json", "report.html")
 
-
-def seed_for(folder: Path, seed: int | None, resume: bool) -> int:
-    """The seed is needed before the input is read, because repairs are drawn from it."""
-    if seed is None and resume and os.path.exists(folder / FILE_NAME):
-        seed = Database.open(folder / FILE_NAME).get("settings", {}).get("seed")
-    return checks.seed_or_new(seed)
+def stored_seed(folder: Path) -> int | None:
+    path = folder / FILE_NAME
+    return Database.open(path).get("settings", {}).get("seed") if os.path.exists(path) else None
 
 
 def check_folder(folder: Path, resume: bool, overwrite: bool) -> None:
@@ -53,10 +55,16 @@ def check_folder(folder: Path, resume: bool, overwrite: bool) -> None:
 
 
 def run_into(
-    folder: Path, data: "Tanglegram", *, resume: bool, overwrite: bool, **options: Any
-) -> "Result":
+    folder: Path,
+    data: Tanglegram,
+    method: str | None,
+    options: Mapping[str, Any],
+    running: Running,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+) -> Result:
     """Analyse `data` and write the outputs, those of the finished rounds if the run stalls."""
-    from .analysis import analyse
 
     def remove_old_outputs() -> None:
         for name in _OUTPUTS:
@@ -66,12 +74,11 @@ def run_into(
     database = Database(folder / FILE_NAME)
     with sole_writer(database.path):
         check_folder(folder, resume, overwrite)
-        if options.get("method") is None and not (resume and database.path.exists()):
-            options["method"] = "both"
+        plan = plan_for(data, database, method, options, resume=resume, usual="both")
         try:
-            result = analyse(data, database, resume=resume, on_start=remove_old_outputs, **options)
+            result = analyse(data, database, plan, running, remove_old_outputs)
         except RunError as error:
-            if error.result and answers(error.result):
+            if error.result and error.result._estimates:
                 with suppress(RunError):  # the first error says more
                     write_outputs(error.result, folder)
             raise
@@ -79,15 +86,11 @@ def run_into(
     return result
 
 
-def write_outputs(result: "Result", folder: Path) -> None:
-    from ..report.page import write_report
-
+def write_outputs(result: Result, folder: Path) -> None:
     tables = {"accepted.csv": result.accepted}
-    if result.published:
-        tables["clusters.csv"] = result.clusters
-    if result.calibrated:
-        tables["posterior.csv"] = result.calibrated.accepted
+    for estimate in result._estimates.values():
+        tables |= estimate._tables()
     for name, table in tables.items():
         write_text(folder / name, table.to_csv(index=False, lineterminator="\n"))
     write_text(folder / "summary.json", json.dumps(result.summary(), indent=2) + "\n")
-    write_report(result, folder / "report.html")
+    page.write_report(result, folder / "report.html")

@@ -1,1 +1,1 @@
-"""A calibrated posterior from learned statistics, and checks of it."""
+"""A calibrated posterior from learned statistics, and a check of the model's fit."""

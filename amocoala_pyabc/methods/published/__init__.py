@@ -1,1 +1,1 @@
-"""The article's scheme."""
+"""The article's scheme: rounds that keep the vectors of least mean distance, then clusters."""

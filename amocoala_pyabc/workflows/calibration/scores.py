@@ -92,7 +92,9 @@ class Calibration:
         """For each event: the estimates against the truths, coverage, and the ranks."""
         from ...figures.calibration import plot_calibration
 
-        return plot_calibration(self, ax)
+        return plot_calibration(
+            self._columns("true"), self._columns("mean"), self._columns("rank"), ax
+        )
 
     def _text(self) -> str:
         shares = [*self.coverage, self.coverage.mean()]

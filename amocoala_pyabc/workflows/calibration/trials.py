@@ -12,11 +12,13 @@ from ...core.events import EVENTS
 from ...core.weighted import effective_sample_size, quantiles
 from ...data.tanglegram import Tanglegram
 from ...engine.progress import progress_display
-from ...methods.settings import resolve
+from ...engine.seeding import Stream, generator
+from ...methods.interface import Running
+from ...methods.plan import make_plan
+from ...methods.registry import METHODS
 from ...simulation.simulator import require_tanglegram
 from ..analysis import infer
 from .scores import Calibration
-from .truths import Truth, Truths
 
 TRUTHS = 100
 Method = str | Callable[[Tanglegram, int], pd.DataFrame]
@@ -41,7 +43,7 @@ def calibrate(
     `min_symbionts`, by default half as many as `data`. The other options are those of `infer`.
     """
     trials = Trials(data, method, min_symbionts, options | {"seed": seed})
-    rows = trials.run(0, truths, threads=threads, client=client, progress=progress)
+    rows = trials.run(0, truths, Running(threads, client, None, progress))
     return Calibration(pd.DataFrame(rows), trials.record)
 
 
@@ -53,42 +55,39 @@ class Trials:
     ) -> None:
         require_tanglegram(data)
         if not callable(method):
-            checks.choice("method", method, ("calibrated", "published"))
+            checks.choice("method", method, METHODS)
         if options.get("spreads") is not None:
             raise InputError("Each synthetic set estimates its own spreads. Leave spreads out.")
         name = "calibrated" if callable(method) else method
-        settings, record = resolve(name, options, {})
-        if name == "calibrated":
-            settings.rules = "program"
+        plan = make_plan(name, options, {})
         fewest = max(2, data.n_symbionts // 2) if min_symbionts is None else min_symbionts
-        self._truths = Truths(data, settings, fewest)
+        self._truths = METHODS[name].truths(data, plan.settings[name], fewest)
         self._method, self._options = method, options
-        self.record = record | {
+        self.record: dict[str, Any] = plan.record | {
             "method": "user's own" if callable(method) else method,
             "min_symbionts": int(fewest),
         }
 
-    def run(
-        self, done: int, truths: int, *, progress: bool = False, **workers: Any
-    ) -> Iterator[dict[str, float]]:
+    def run(self, done: int, truths: int, running: Running) -> Iterator[dict[str, float]]:
         """One row for each trial from number `done` on."""
         truths = checks.whole_number("truths", truths, 1, 100_000)
-        with progress_display(progress) as display:
+        with progress_display(running.progress) as display:
             for number in range(done, truths):
                 display.show("Calibration", number / truths, f"{number} of {truths} truths")
-                truth = self._truths.draw(number)
-                yield _row(truth, self._draws(truth, workers))
+                rng = generator(self.record["seed"], Stream.TRUTHS, number)
+                theta, data = self._truths(rng)
+                yield _row(theta, data, self._draws(data, int(rng.integers(10**9)), running))
             display.show("Calibration", 1, f"{truths} truths")
 
-    def _draws(self, truth: Truth, workers: dict[str, Any]) -> pd.DataFrame | None:
+    def _draws(self, data: Tanglegram, seed: int, running: Running) -> pd.DataFrame | None:
         if callable(self._method):
-            return _checked(self._method(truth.data, truth.seed))
-        options: dict[str, Any] = self._options | workers | {"seed": truth.seed}
+            return _checked(self._method(data, seed))
+        options: dict[str, Any] = self._options | {"seed": seed, "threads": running.threads}
         try:
-            return infer(truth.data, method=self._method, **options).accepted
+            return infer(data, method=self._method, client=running.client, **options).accepted
         except Stalled as error:
             # A user would be left with the finished rounds, if any.
-            answer = error.result.published or error.result.calibrated
+            answer = getattr(error.result, self._method)
             return answer.accepted if answer else None
 
 
@@ -101,17 +100,17 @@ def _checked(draws: Any) -> pd.DataFrame:
     return draws if "weight" in draws else draws.assign(weight=1.0)
 
 
-def _row(truth: Truth, draws: pd.DataFrame | None) -> dict[str, float]:
+def _row(theta: np.ndarray, data: Tanglegram, draws: pd.DataFrame | None) -> dict[str, float]:
     found = dict.fromkeys(("mean", "low", "high", "rank"), np.full(len(EVENTS), np.nan))
     effective = 0.0
     if draws is not None:
         vectors, weights = draws[list(EVENTS)].to_numpy(float), draws["weight"].to_numpy(float)
         found["mean"] = np.average(vectors, axis=0, weights=weights)
         found["low"], found["high"] = quantiles(vectors, weights, [0.05, 0.95]).T
-        found["rank"] = np.average(vectors < truth.theta, axis=0, weights=weights)
+        found["rank"] = np.average(vectors < theta, axis=0, weights=weights)
         effective = effective_sample_size(weights)
-    return {"symbionts": truth.data.n_symbionts, "effective_sample_size": effective} | {
+    return {"symbionts": data.n_symbionts, "effective_sample_size": effective} | {
         f"{kind}_{event}": float(value)
-        for kind, values in ({"true": truth.theta} | found).items()
+        for kind, values in ({"true": theta} | found).items()
         for event, value in zip(EVENTS, values, strict=True)
     }

@@ -3,17 +3,14 @@
 import re
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ...core.events import EVENTS
 from ...figures.canvas import rendered
 from ...figures.clusters import clusters
 from ...figures.rounds import rounds
 from ...results.arguments import require_published
+from ...results.result import Result
 from .tables import cluster_tables, vector_table
-
-if TYPE_CHECKING:
-    from ...results.result import Result
 
 _SUFFIX = (
     r"\.((simul|accep)\.round_\d+\.csv|clust\.round_\d+\.\d+\.csv|(plots|clusters)\.round_\d+\.pdf)"
@@ -26,7 +23,7 @@ def existing_outputs(input_path: Path) -> list[Path]:
     return sorted(path for path in input_path.parent.iterdir() if name.fullmatch(path.name))
 
 
-def output_files(result: "Result", *, cluster: bool, plot: bool) -> dict[str, bytes]:
+def output_files(result: Result, *, cluster: bool, plot: bool) -> dict[str, bytes]:
     """The content of each file, by what its name adds to the input's."""
     published = require_published(result)
     last, files = len(published.epsilons), {}

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from ...core import checks
 from ...core.errors import InputError
 from ...core.files import empty_folder, write_bytes, write_text
 from ...data.tanglegram import Tanglegram
 from ...figures.canvas import rendered
+from ...methods.interface import Running
 from ...storage.database import sole_writer
 from .scores import Calibration
 from .trials import Trials
@@ -20,15 +20,13 @@ FORMAT_VERSION = 1
 _PROGRESS = "progress.json"
 
 
-def seed_for(folder: Path, seed: int | None, resume: bool) -> int:
-    """The seed is needed before the input is read, because repairs are drawn from it."""
-    if seed is None and resume and (folder / _PROGRESS).exists():
-        seed = _saved(folder / _PROGRESS)["settings"].get("seed")
-    return checks.seed_or_new(seed)
+def stored_seed(folder: Path) -> int | None:
+    path = folder / _PROGRESS
+    return _saved(path)["settings"].get("seed") if path.exists() else None
 
 
 def calibrate_into(
-    folder: Path, data: Tanglegram, trials: Trials, *, truths: int, resume: bool, **running: Any
+    folder: Path, data: Tanglegram, trials: Trials, *, truths: int, resume: bool, running: Running
 ) -> Calibration:
     state = {
         "format_version": FORMAT_VERSION,
@@ -44,7 +42,7 @@ def calibrate_into(
         else:
             empty_folder(folder)
         rows: Any = state["trials"]
-        for row in trials.run(len(rows), truths, **running):
+        for row in trials.run(len(rows), truths, running):
             rows.append(row)
             write_text(path, json.dumps(state))
         calibration = Calibration(pd.DataFrame(rows), trials.record)

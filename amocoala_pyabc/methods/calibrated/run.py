@@ -9,21 +9,24 @@ from pyabc.weighted_statistics import effective_sample_size
 
 from ...core.errors import Stalled
 from ...data.tanglegram import Tanglegram
+from ...engine.journal import Journal
 from ...engine.rounds import Goal, Round, Watcher, collect
-from ...engine.runs import Journal, run_rounds
+from ...engine.runs import run_rounds
 from ...engine.seeding import Stream, generator
-from ...engine.workers import Workers, in_order
+from ...engine.workers import in_order
 from ...parts.epsilon import LargestKeptEpsilon
 from ...parts.parameters import as_rows
 from ...parts.proposals import Proposals, SeededProposals
-from ...parts.samplers import Chunks
+from ...parts.samplers import Chunks, workers_for
 from ...parts.transitions import WideTransition
 from ...storage.columns import Chunk, Columns, concatenate, thetas_of
 from ...storage.database import Database
-from ..settings import Settings
+from ..interface import Run, Running
+from ..truths import simulator_truths
 from .fit import fit_p_value
 from .model import BLOCK, LookAlikes, SummaryDistance, SummaryModel, statistics_matrix
 from .sampler import NearestSampler, goal_of
+from .settings import CalibratedSettings
 from .summary import Summary, learn_summary
 
 MOST_ROUNDS = 8
@@ -40,20 +43,28 @@ LEAST_EFFECTIVE_SHARE = 0.4
 _PILOT = Goal(accepted=10, max_rejections=400_000)
 
 
-class CalibratedMethod:
-    def __init__(self, data: Tanglegram, settings: Settings, workers: Workers) -> None:
+truths = simulator_truths
+
+
+def prepare(data: Tanglegram, settings: CalibratedSettings, running: Running) -> Run:
+    return Run(CalibratedRun(data, settings, running).go_on)
+
+
+class CalibratedRun:
+    def __init__(self, data: Tanglegram, settings: CalibratedSettings, running: Running) -> None:
+        workers = workers_for(running.threads, running.client)
         self._settings, self._workers = settings, workers
         self._look_alikes = LookAlikes(
             data, root_probability=settings.root_probability, spreads=settings.spreads
         )
         self._sampler = NearestSampler(settings.prior, settings.seed, settings.simulations, workers)
 
-    def run(self, journal: Journal) -> None:
+    def go_on(self, journal: Journal) -> None:
         """Go on from whatever the database holds. The fit's p-value marks the end."""
         database, seed = journal.database, self._settings.seed
         if database.get("fit_p_value") is not None:
             return
-        summary = self._summary(Journal(database, "training", journal._progress))
+        summary = self._summary(Journal(database, "training", journal.progress))
         model = SummaryModel(self._look_alikes, summary)
         observed = model.observed()
         abc = ABCSMC(

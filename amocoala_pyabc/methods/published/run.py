@@ -1,7 +1,7 @@
 """The published scheme, put together from its pyABC parts."""
 
 from copy import deepcopy
-from typing import Any
+from functools import partial
 
 from pyabc import ABCSMC
 from pyabc.sampler import Sampler
@@ -9,6 +9,7 @@ from pyabc.sampler import Sampler
 from ...core.errors import InputError
 from ...data.tanglegram import Tanglegram
 from ...distance.terms import COUNT_TERMS
+from ...engine.runs import run_rounds
 from ...parts.distance import CophylogenyDistance
 from ...parts.epsilon import LargestKeptEpsilon
 from ...parts.model import CophylogenyModel
@@ -16,31 +17,33 @@ from ...parts.rehearsals import try_distance, try_transition
 from ...parts.samplers import KeepBestSampler, SeededSampler
 from ...parts.schedule import Schedule
 from ...parts.transitions import AddNormaliseTransition
-from ..settings import Settings, resolve
+from ..interface import Run, Running
+from ..truths import Truths, simulator_truths
+from .settings import PublishedSettings
 
 # Importance weights cannot make up for a kernel that leaves most of the target unvisited.
 _NARROWEST_WEIGHTED_KERNEL = 0.05
 
 
-def build_abc(
-    data: Tanglegram,
-    *,
-    threads: int | None = None,
-    client: Any = None,
-    sampler: Sampler | None = None,
-    **options: Any,
-) -> ABCSMC:
-    """The published scheme as a plain `pyabc.ABCSMC`, for you to `new` and `run`.
-
-    The options are those of `infer`.
-    """
-    settings, _ = resolve("published", options, {})
-    return published_abc(data, settings, simulating_sampler(settings, threads, client, sampler))
+def prepare(data: Tanglegram, settings: PublishedSettings, running: Running) -> Run:
+    sampler = simulating_sampler(settings, running)
+    abc = published_abc(data, settings, sampler)
+    go_on = partial(
+        run_rounds,
+        abc,
+        seed=settings.seed,
+        observed=observed_statistics(abc),
+        is_finished=lambda history: history.max_t + 1 >= len(settings.tolerances),
+    )
+    return Run(go_on, doubts(settings, sampler))
 
 
-def simulating_sampler(
-    settings: Settings, threads: int | None, client: Any, sampler: Sampler | None
-) -> Sampler:
+def truths(data: Tanglegram, settings: PublishedSettings, fewest: int) -> Truths:
+    return simulator_truths(data, settings, fewest, settings.rules)
+
+
+def simulating_sampler(settings: PublishedSettings, running: Running) -> Sampler:
+    threads, client, sampler, _ = running
     if sampler is None:
         return SeededSampler(settings.seed, threads=threads, client=client)
     if isinstance(sampler, SeededSampler | KeepBestSampler):
@@ -55,7 +58,7 @@ def simulating_sampler(
     return sampler
 
 
-def published_abc(data: Tanglegram, settings: Settings, sampler: Sampler) -> ABCSMC:
+def published_abc(data: Tanglegram, settings: PublishedSettings, sampler: Sampler) -> ABCSMC:
     model = CophylogenyModel(
         data,
         rules=settings.rules,
@@ -100,7 +103,7 @@ def observed_statistics(abc: ABCSMC) -> dict[str, float]:
     return dict.fromkeys(abc.summary_statistics.__self__.get_config()["weights"], 0.0)
 
 
-def doubts(settings: Settings, sampler: Sampler) -> list[str]:
+def doubts(settings: PublishedSettings, sampler: Sampler) -> list[str]:
     """What the user should know about a choice of parts that is allowed."""
     found, kernel = [], settings.transition
     is_narrow = (

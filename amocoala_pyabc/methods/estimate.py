@@ -1,0 +1,75 @@
+"""What any method found, and how that is put into words and tables."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core import checks
+from ..core.events import EVENTS
+from ..core.weighted import effective_sample_size, quantiles
+from ..data.tanglegram import Tanglegram
+
+
+class Estimate(ABC):
+    """The weighted vectors of a method's last finished round, in `accepted`.
+
+    `epsilons` has the largest distance that each round kept. `evaluations` counts the vectors
+    that those rounds proposed, which are in `scored`. `finished` is false if the run stopped early.
+    """
+
+    accepted: pd.DataFrame
+    epsilons: list[float]
+    evaluations: int
+    finished: bool
+    scored: pd.DataFrame
+    history: Any
+    _vectors: np.ndarray
+    _weights: np.ndarray
+
+    @property
+    def mean(self) -> pd.Series:
+        return pd.Series(np.average(self._vectors, axis=0, weights=self._weights), EVENTS)
+
+    @property
+    def median(self) -> pd.Series:
+        """The median of each event on its own, so the four need not sum to 1."""
+        return pd.Series(quantiles(self._vectors, self._weights, 0.5), EVENTS)
+
+    def interval(self, level: float = 0.9) -> pd.DataFrame:
+        """For each event, the `low` and `high` ends of the central `level` of the weight."""
+        tail = (1 - checks.number("level", level, 0, 1, above=True)) / 2
+        ends = quantiles(self._vectors, self._weights, [tail, 1 - tail])
+        return pd.DataFrame(ends, index=EVENTS, columns=["low", "high"])
+
+    @property
+    def effective_sample_size(self) -> float:
+        return effective_sample_size(self._weights)
+
+    def _summary(self) -> dict[str, Any]:
+        return {
+            "finished": self.finished,
+            "epsilons": self.epsilons,
+            "evaluations": self.evaluations,
+            "effective_sample_size": self.effective_sample_size,
+            "mean": self.mean.to_dict(),
+            "median": self.median.to_dict(),
+        }
+
+    @abstractmethod
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """By the name of their file."""
+
+    @abstractmethod
+    def _cautions(self, data: Tanglegram) -> Iterator[str]:
+        """What a reader should be told before trusting the answer."""
+
+    @abstractmethod
+    def _columns(self) -> list[list[str]]:
+        """For the terminal: each is a heading, and a cell for each event."""
+
+    @abstractmethod
+    def _note(self) -> str:
+        """A line under those columns."""

@@ -1,0 +1,68 @@
+"""From the options that a user gave, and those that a run has stored, to each method's settings."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from operator import eq
+from typing import Any, NamedTuple
+
+from ..core import checks
+from ..core.errors import InputError
+from ..parts.descriptions import describe, rebuild
+from .registry import CHOICES, DECLARED, METHODS, choice_of, methods_in
+
+
+class Plan(NamedTuple):
+    """The `settings` of each method to run, by its name, and the `record` to store of them."""
+
+    settings: dict[str, Any]
+    record: dict[str, Any]
+    resumes: bool
+
+
+def make_plan(choice: str, options: Mapping[str, Any], stored: Mapping[str, Any]) -> Plan:
+    if choice != stored.get("method"):
+        checks.choice("method", choice, CHOICES)
+    kinds = {name: METHODS[name].settings for name in methods_in(choice)}
+    used = [name for name in DECLARED if any(name in kind.declared() for kind in kinds.values())]
+    given = {name: checks.plain(value) for name, value in options.items() if value is not None}
+    _refuse_unused(given, used, choice)
+    values = {n: rebuild(n, stored[n]) for n in used if n in stored and n not in given} | given
+    values["seed"] = checks.seed_or_new(values.get("seed"))
+    settings, record = {}, dict[str, Any]()
+    for method, kind in kinds.items():
+        kind.check_given(given)
+        names = kind.declared()
+        settings[method] = own = kind(**{n: value for n, value in values.items() if n in names})
+        record |= {n: describe(getattr(own, n)) for n in names if names[n].get("stored", True)}
+    _refuse_changes(record, stored)
+    every_method = choice_of({*kinds, *methods_in(stored.get("method", choice))})
+    return Plan(settings, {**stored, **record, "method": every_method}, bool(stored))
+
+
+def _refuse_unused(given: Mapping[str, Any], used: list[str], choice: str) -> None:
+    for name in given:
+        if name not in DECLARED:
+            near = "".join(f" Did you mean {m}?" for m in get_close_matches(name, DECLARED, 1))
+            raise InputError(f"There is no option {name}.{near}")
+        if name not in used:
+            owner = next(m for m, method in METHODS.items() if name in method.settings.declared())
+            needed = {owner, *methods_in(choice)}
+            wider = next(wide for wide, members in CHOICES.items() if needed <= set(members))
+            raise InputError(
+                f"{name} is a setting of the {owner} method, and would do nothing with method "
+                f"{choice}. Leave it out, or use method {wider}."
+            )
+
+
+def _refuse_changes(record: Mapping[str, Any], stored: Mapping[str, Any]) -> None:
+    changes = [
+        f"{name} is {'a different table' if name == 'spreads' else f'{new}, and was {old}'}"
+        for name, new in record.items()
+        if new != (old := stored.get(name, new))
+        and not DECLARED[name].get("may_change", eq)(old, new)
+    ]
+    if changes:
+        raise InputError(
+            f"Cannot resume with other settings: {'; '.join(changes)}. Leave an option out to "
+            "keep its stored value, or start a new run elsewhere."
+        )

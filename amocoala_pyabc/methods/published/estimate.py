@@ -1,0 +1,54 @@
+"""What the published scheme found."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ...data.tanglegram import Tanglegram
+from ...storage.database import Database
+from ..abc_estimate import AbcEstimate
+from .clustering import cluster_labels, representatives
+
+_SPREADS = ["vertical_spreads", "horizontal_spreads"]
+
+
+class PublishedEstimate(AbcEstimate):
+    """The vectors that the published scheme kept, and their `clusters`."""
+
+    _method = "published"
+
+    def __init__(self, database: Database, run_id: int) -> None:
+        super().__init__(database, run_id)
+        self._settings = database.get("settings")
+        self.finished = len(self.epsilons) >= len(self._settings["tolerances"])
+        kept = self.scored[self.scored["kept"] & (self.scored["round"] == len(self.epsilons))]
+        self.accepted[_SPREADS] = kept.sort_values("distance", kind="stable")[_SPREADS].to_numpy()
+        self.accepted["cluster"] = labels = cluster_labels(self._vectors)
+        self.clusters = representatives(self._vectors, labels, self._weights)
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | {"clusters": self.clusters.to_dict("records")}
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"clusters.csv": self.clusters}
+
+    def _columns(self) -> list[list[str]]:
+        return [["published mean", *(f"{p:.3f}" for p in self.mean)]]
+
+    def _note(self) -> str:
+        epsilons = ", ".join(f"{epsilon:.4f}" for epsilon in self.epsilons)
+        note = f"kept {len(self.accepted)} of {self.evaluations:,} vectors; epsilons {epsilons}."
+        effective = f" Effective sample size {self.effective_sample_size:.0f}."
+        return note + effective * self._settings["weighted"]
+
+    def _cautions(self, data: Tanglegram) -> Iterator[str]:
+        size, effective = len(self.accepted), self.effective_sample_size
+        if effective < size / 4:
+            yield (
+                f"The published scheme's {size} weighted vectors count as only {effective:.0f}. "
+                "Draw more with -N, or use a wider kernel."
+            )
+
+
+read = PublishedEstimate._read
