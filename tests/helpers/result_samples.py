@@ -12,6 +12,7 @@ from click.testing import CliRunner
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.cli import main
+from amocoala_pyabc.methods.interface import Running
 from amocoala_pyabc.workflows.run_folder import run_into
 
 SMALL = Path(__file__).parents[1] / "fixtures" / "synthetic" / "synthetic12.nex"
@@ -54,7 +55,7 @@ def odd_file():
 @cache
 def _full_folder():
     folder, data = Path(_SCRATCH, "full"), amo.read(odd_file())
-    run_into(folder, data, resume=False, overwrite=False, **QUICK, **PUBLISHED, **CALIBRATED)
+    run_into(folder, data, "both", {"seed": 1} | PUBLISHED | CALIBRATED, Running(threads=1))
     return folder
 
 

@@ -115,7 +115,7 @@ def assert_follows_the_formulas(data, theta, metric, seed):
     ]
     each = zip(trees, batch.forest.counts, strict=True)
     expected = np.mean([plain_distance(data, theta, tree, counts, metric) for tree, counts in each])
-    measure = Metric(data, metric)
+    measure = Metric(data, metric, (0.7, 0.3))
     assert measure.weigh(measure.summarise(batch)) == pytest.approx(expected)
 
 

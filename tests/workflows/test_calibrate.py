@@ -54,10 +54,9 @@ def test_intervals_that_hold_everything_are_flagged_as_too_wide(small):
 def test_both_methods_get_the_same_truths_of_the_asked_size(small):
     one, other = (Trials(small, method, 8, {"seed": 3}) for method in ("calibrated", "published"))
     for number in range(10):
-        truth, same = one._truths.draw(number), other._truths.draw(number)
-        assert np.array_equal(truth.theta, same.theta)
-        assert truth.data.links == same.data.links
-        assert truth.data.n_symbionts >= 8
+        (theta, data), same = (t._truths(np.random.default_rng(number)) for t in (one, other))
+        assert np.array_equal(theta, same[0]) and data == same[1]
+        assert data.n_symbionts >= 8
 
 
 def test_a_method_that_returns_no_draws_is_refused(small):

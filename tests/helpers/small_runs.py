@@ -13,7 +13,7 @@ import pytest
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.engine import rounds
-from amocoala_pyabc.engine.runs import Journal
+from amocoala_pyabc.engine.journal import Journal
 
 EVENTS = ["pc", "pd", "ps", "pl"]
 # With so few trees and particles a round may be unlucky, hence the patience.

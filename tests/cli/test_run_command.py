@@ -12,7 +12,7 @@ from calling import amocoala, assert_refused
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.engine import dask_workers
-from amocoala_pyabc.engine.runs import Journal
+from amocoala_pyabc.engine.journal import Journal
 from amocoala_pyabc.report import page as report
 from amocoala_pyabc.storage.database import sole_writer
 

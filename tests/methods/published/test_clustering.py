@@ -14,7 +14,7 @@ from amocoala_pyabc.methods.published.clustering import (
     representatives,
 )
 
-R_CLUSTERS = Path(__file__).parents[1] / "fixtures" / "reference" / "clusters.jsonl"
+R_CLUSTERS = Path(__file__).parents[2] / "fixtures" / "reference" / "clusters.jsonl"
 R_CASES = [json.loads(line) for line in R_CLUSTERS.read_text().splitlines()]
 
 
