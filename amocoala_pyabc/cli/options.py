@@ -30,9 +30,9 @@ class Numbers(click.ParamType):
 def _as_prior(_ctx: Any, _param: Any, value: tuple[float, ...] | None) -> Any:
     if value is None:
         return None
-    from ..parts.prior import Dirichlet
+    from ..parts.dirichlet import PlainDirichlet
 
-    return Dirichlet(*value)
+    return PlainDirichlet(*value)
 
 
 def _option(name: str) -> Callable[..., Any]:

@@ -34,12 +34,14 @@ class Settings:
     )
 
     def __post_init__(self) -> None:
-        from ..parts.prior import Dirichlet
-        from ..parts.proposals import check_prior
+        from ..parts.dirichlet import PlainDirichlet
 
         self.seed = checks.seed_or_new(self.seed)
-        self.prior = Dirichlet() if self.prior is None else self.prior
-        check_prior(self.prior)
+        self.prior = PlainDirichlet() if self.prior is None else self.prior
+        if type(self.prior) is not PlainDirichlet:
+            from ..parts.proposals import check_prior
+
+            check_prior(self.prior)
 
     @classmethod
     def declared(cls) -> dict[str, Mapping[str, Any]]:
@@ -63,5 +65,10 @@ class SimulatorSettings(Settings):
     spreads: Any = setting()
 
     def __post_init__(self) -> None:
+        from ..parts.dirichlet import PlainDirichlet
+        from ..parts.prior import Dirichlet
+
         preset_named(self.preset)
         super().__post_init__()
+        if type(self.prior) is PlainDirichlet:
+            self.prior = Dirichlet(*self.prior.concentrations, bounds=self.prior.bounds)

@@ -12,16 +12,13 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..simulation.spreads import SpreadTable
-from .prior import Dirichlet
-from .transitions import AddNormaliseTransition, PairTransferTransition, WideTransition
+from .dirichlet import PlainDirichlet
 
 #: Starts the description of a part that only its owner's code can rebuild.
 USERS_OWN = "user's own "
 
-REBUILDABLE = {
-    part.__name__: part
-    for part in (Dirichlet, AddNormaliseTransition, PairTransferTransition, WideTransition)
-}
+_KERNELS = ("AddNormaliseTransition", "PairTransferTransition", "WideTransition")
+_REBUILDABLE = ("Dirichlet", "PlainDirichlet", *_KERNELS)
 _DEEPEST = 4
 _LONGEST = 200
 _LIBRARIES = ("amocoala_pyabc", "pyabc", "sklearn", "abc", "builtins", "functools")
@@ -35,7 +32,9 @@ def describe(value: Any) -> Any:
         return list(value)
     if isinstance(value, SpreadTable):
         return {"vertical": value.vertical.tolist(), "horizontal": value.horizontal.tolist()}
-    if type(value) in REBUILDABLE.values():
+    if type(value).__name__ in _REBUILDABLE and type(value).__module__.startswith(
+        f"{__package__}."
+    ):
         return repr(value)
     text = _outline(value, _DEEPEST)
     if methods := _own_methods(type(value)):
@@ -56,13 +55,21 @@ def rebuild(name: str, description: Any) -> Any:
         return description
     with suppress(SyntaxError, TypeError, ValueError):
         match ast.parse(description, mode="eval").body:
-            case ast.Call(ast.Name(part), args, keywords) if part in REBUILDABLE:
+            case ast.Call(ast.Name(part), args, keywords) if part in _REBUILDABLE:
                 options = {str(word.arg): ast.literal_eval(word.value) for word in keywords}
-                return REBUILDABLE[part](*map(ast.literal_eval, args), **options)
+                return _class_named(part)(*map(ast.literal_eval, args), **options)
     raise InputError(
         f"This run's database gives its {name} as {description!r}, which this release does not "
         "know. Upgrade amocoala-pyabc, or restore the database from a copy."
     )
+
+
+def _class_named(name: str) -> Any:
+    if name not in _KERNELS:
+        return PlainDirichlet
+    from . import transitions  # late, as it imports pyABC
+
+    return getattr(transitions, name)
 
 
 def _outline(value: Any, depth: int) -> str:

@@ -53,7 +53,7 @@ class PublishedSettings(SimulatorSettings):
 
     def __post_init__(self) -> None:
         from ...distance.metrics import check_weights
-        from ...parts.prior import is_uniform
+        from ...parts.dirichlet import is_uniform
         from ...parts.schedule import check_tolerances
 
         super().__post_init__()
