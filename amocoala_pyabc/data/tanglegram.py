@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core import hooks
 from .tree import Tree, read_only
+from .uncertainty import Uncertainty, same_doubt, uncertainty_of_record, uncertainty_record
 
 
 class Tanglegram:
@@ -23,6 +24,8 @@ class Tanglegram:
     link_indices: np.ndarray
     name: str
     changes: tuple[str, ...]
+    # Stored runs hold digests of `vars(self)`, so certain data must not set this on the instance.
+    _uncertainty: Uncertainty | None = None
 
     def __init__(self, host: Any, symbiont: Any, links: Any) -> None:
         """Build from two trees (ete3 or Newick) and a mapping of each symbiont to its hosts.
@@ -40,6 +43,7 @@ class Tanglegram:
         *,
         name: str = "",
         changes: Iterable[str] = (),
+        uncertainty: Uncertainty | None = None,
     ) -> Self:
         """Wrap parts that are already checked."""
         self = cls.__new__(cls)
@@ -47,6 +51,8 @@ class Tanglegram:
         linked = np.zeros((symbiont.n_tips, host.n_tips), dtype=bool)
         linked[tuple(np.asarray(link_indices, dtype=np.intp).reshape(-1, 2).T)] = True
         self.link_indices = read_only(np.ascontiguousarray(np.argwhere(linked)))
+        if uncertainty is not None:
+            self._uncertainty = uncertainty
         return self
 
     @property
@@ -103,19 +109,34 @@ def counts(data: Tanglegram) -> dict[str, int]:
     }
 
 
+def same_uncertainty(a: Tanglegram, b: Tanglegram) -> bool:
+    """Whether the same is left open about the trees. `==` compares only main trees and links."""
+    one, other = a._uncertainty, b._uncertainty
+    if one is None or other is None:
+        return one is other
+    return (
+        one.symbiont_root_unknown == other.symbiont_root_unknown
+        and same_doubt(one.host, other.host)
+        and same_doubt(one.symbiont, other.symbiont)
+    )
+
+
 def to_record(data: Tanglegram) -> dict[str, Any]:
     """The JSON form that a run's database stores. It is part of the database format."""
 
     def tree_record(tree: Tree) -> dict[str, Any]:
         return {"shape": "".join("01"[tip] for tip in tree.is_tip.tolist()), "tips": tree.tip_names}
 
-    return {
+    record = {
         "name": data.name,
         "changes": data.changes,
         "host": tree_record(data.host),
         "symbiont": tree_record(data.symbiont),
         "links": data.link_indices.tolist(),
     }
+    if data._uncertainty is not None:
+        record["uncertainty"] = uncertainty_record(data._uncertainty, data.host, data.symbiont)
+    return record
 
 
 def from_record(record: Mapping[str, Any]) -> Tanglegram:
@@ -124,6 +145,12 @@ def from_record(record: Mapping[str, Any]) -> Tanglegram:
         Tree([mark == "1" for mark in record[side]["shape"]], record[side]["tips"])
         for side in ("host", "symbiont")
     )
+    stored = record.get("uncertainty")
     return Tanglegram._from_indices(
-        host, symbiont, record["links"], name=record["name"], changes=record["changes"]
+        host,
+        symbiont,
+        record["links"],
+        name=record["name"],
+        changes=record["changes"],
+        uncertainty=uncertainty_of_record(stored, host, symbiont) if stored else None,
     )

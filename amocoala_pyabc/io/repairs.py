@@ -44,4 +44,5 @@ def single_host(data: Tanglegram, seed: int | None = None) -> Tanglegram:
         data.link_indices[kept],
         name=data.name,
         changes=(*data.changes, change),
+        uncertainty=data._uncertainty,
     )

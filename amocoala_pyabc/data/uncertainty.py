@@ -1,0 +1,139 @@
+"""What the input leaves open about its trees: polytomies, a root, or which tree of a sample."""
+
+import base64
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .tree import Tree, read_only
+
+#: The kinds of node in a `TreeSample`. They are stored with runs.
+INNER, TIP, SOFT = 0, 1, 2
+
+_KIND, _TIP_NUMBER = np.dtype("u1"), np.dtype("<u2")
+
+
+class SoftTree(NamedTuple):
+    """A binary resolution of a tree that may have polytomies."""
+
+    tree: Tree
+    #: By node: True for an inner node, never the root, whose split the input did not have.
+    soft: np.ndarray
+
+
+class TreeSample:
+    """Binary trees on one set of tips, as two arrays with a row for each tree."""
+
+    def __init__(self, names: Sequence[str], kinds: ArrayLike, tips: ArrayLike) -> None:
+        """`kinds` has each tree's nodes in preorder, and `tips` its tips as indices of `names`."""
+        self.names = tuple(names)
+        self.kinds, self.tips = read_only(kinds, _KIND), read_only(tips, _TIP_NUMBER)
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __getitem__(self, index: int) -> SoftTree:
+        kinds = self.kinds[index]
+        names = [self.names[tip] for tip in self.tips[index].tolist()]
+        return SoftTree(Tree((kinds == TIP).tolist(), names), read_only(kinds == SOFT, bool))
+
+    def __iter__(self) -> Iterator[SoftTree]:
+        return (self[index] for index in range(len(self)))
+
+    def tips_among(self, names: Sequence[str]) -> np.ndarray:
+        """`tips` as indices of the same names in another order."""
+        position = {name: at for at, name in enumerate(names)}
+        return np.array([position[name] for name in self.names], _TIP_NUMBER)[self.tips]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, TreeSample):
+            return NotImplemented
+        return (
+            set(self.names) == set(other.names)
+            and np.array_equal(self.kinds, other.kinds)
+            and np.array_equal(self.tips, other.tips_among(self.names))
+        )
+
+    def __repr__(self) -> str:
+        return f"<TreeSample of {len(self)} trees>"
+
+
+class Doubt(NamedTuple):
+    """What is open about one of the two trees."""
+
+    #: By node of the main tree, as in `SoftTree`.
+    soft: np.ndarray
+    #: The trees after burn-in, in the order of their file.
+    sample: TreeSample | None = None
+    #: By node of the main tree: the share of the sample that has its clade, or, if the root is
+    #: unknown, its bipartition. A tree does not have its soft splits.
+    frequency: np.ndarray | None = None
+
+
+class Uncertainty(NamedTuple):
+    host: Doubt
+    symbiont: Doubt
+    #: If so, the symbiont trees are rooted arbitrarily. The two children of such a root stand for
+    #: one branch, and are both soft or both not.
+    symbiont_root_unknown: bool
+
+
+def same_doubt(a: Doubt, b: Doubt) -> bool:
+    """Whether two doubts about one main tree are equal. Frequencies follow from the sample."""
+    return np.array_equal(a.soft, b.soft) and a.sample == b.sample
+
+
+def uncertainty_record(uncertainty: Uncertainty, host: Tree, symbiont: Tree) -> dict[str, Any]:
+    """The JSON form, given the main trees. It is part of the database format."""
+    return {
+        "host": _doubt_record(uncertainty.host, host),
+        "symbiont": _doubt_record(uncertainty.symbiont, symbiont),
+        "symbiont_root_unknown": uncertainty.symbiont_root_unknown,
+    }
+
+
+def uncertainty_of_record(record: Mapping[str, Any], host: Tree, symbiont: Tree) -> Uncertainty:
+    return Uncertainty(
+        _doubt_of_record(record["host"], host),
+        _doubt_of_record(record["symbiont"], symbiont),
+        bool(record["symbiont_root_unknown"]),
+    )
+
+
+def _doubt_record(doubt: Doubt, main: Tree) -> dict[str, Any]:
+    record: dict[str, Any] = {"soft": np.flatnonzero(doubt.soft).tolist()}
+    if doubt.sample is not None and doubt.frequency is not None:
+        record["sample"] = {
+            "trees": len(doubt.sample),
+            "kinds": _packed(doubt.sample.kinds),
+            "tips": _packed(doubt.sample.tips_among(main.tip_names)),
+        }
+        record["frequency"] = doubt.frequency.tolist()
+    return record
+
+
+def _doubt_of_record(record: Mapping[str, Any], main: Tree) -> Doubt:
+    soft = read_only(np.isin(np.arange(main.n_nodes), record["soft"]), bool)
+    if "sample" not in record:
+        return Doubt(soft)
+    stored = record["sample"]
+    kinds = _unpacked(stored["kinds"], _KIND, (stored["trees"], main.n_nodes))
+    tips = _unpacked(stored["tips"], _TIP_NUMBER, (stored["trees"], main.n_tips))
+    sample = TreeSample(main.tip_names, kinds, tips)
+    return Doubt(soft, sample, read_only(record["frequency"], float))
+
+
+def _packed(array: np.ndarray) -> str:
+    return base64.b64encode(zlib.compress(array.tobytes())).decode()
+
+
+def _unpacked(text: str, dtype: np.dtype, shape: tuple[int, int]) -> np.ndarray:
+    size = shape[0] * shape[1] * dtype.itemsize
+    try:
+        content = zlib.decompressobj().decompress(base64.b64decode(text), size + 1)
+    except zlib.error as error:
+        raise ValueError("the sample of trees is damaged") from error
+    return np.frombuffer(content, dtype).reshape(shape)
