@@ -66,6 +66,6 @@ def test_a_part_made_again_has_the_same_description(make):
 )
 def test_our_own_parts_are_rebuilt(name, part):
     rebuilt = rebuild(name, describe(part))
-    assert type(rebuilt) is type(part)
+    assert isinstance(part, type(rebuilt)) and repr(rebuilt) == repr(part)
     for option in ("concentrations", "bounds", "width", "scaling"):
         assert getattr(rebuilt, option, None) == getattr(part, option, None)
