@@ -9,7 +9,9 @@ from .inputs import Source, input_options
 
 @click.command("check")
 @input_options
-@click.option("--seed", type=click.IntRange(min=0), help="Seed of --repair.  [default: 0]")
+@click.option(
+    "--seed", type=click.IntRange(min=0), help="Seed that resolves polytomies.  [default: 0]"
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the counts and changes as JSON.")
 def command(source: Source, seed: int | None, as_json: bool) -> None:
     """Read and describe the input, or list what is wrong with it.

@@ -26,7 +26,7 @@ from .inputs import Source, input_options
 )
 @click.option("--single-host", is_flag=True, help="Keep one random host for each symbiont.")
 @click.option(
-    "--seed", type=click.IntRange(min=0), help="Seed of --repair and --single-host.  [default: 0]"
+    "--seed", type=click.IntRange(min=0), help="Seed of polytomies and --single-host.  [default: 0]"
 )
 @click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 def command(

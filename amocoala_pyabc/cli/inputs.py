@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 _OPTIONS: dict[str, dict[str, Any]] = {
     "repair": {
         "is_flag": True,
-        "help": "Resolve polytomies at random, ignore links to unknown taxa, and take the first "
-        "tree of a file that holds a few.",
+        "help": "Ignore links to unknown taxa, and take a root with three children or more for a "
+        "polytomy.",
     },
     "host_outgroup": {
         "metavar": "TIP",
@@ -32,6 +32,25 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "midpoint": {
         "type": click.Choice(["host", "symbiont", "both"]),
         "help": "Root this tree halfway along its longest path.",
+    },
+    "symbiont_root": {
+        "type": click.Choice(["unknown"]),
+        "help": "Have the reconciliation weigh all rootings of the symbiont tree.",
+    },
+    "collapse_length": {
+        "type": float,
+        "metavar": "X",
+        "help": "Turn inner branches of length X or less into polytomies.",
+    },
+    "collapse_support": {
+        "type": float,
+        "metavar": "X",
+        "help": "Turn inner branches with support below X into polytomies; 70 and 0.7 are alike.",
+    },
+    "burn_in": {
+        "metavar": "AMOUNT",
+        "help": "Drop this share (0.25 or 25%) or number of trees from the start of a sample.  "
+        "[default: 25% of a chain, else 0]",
     },
     "prune_hosts": {"is_flag": True, "help": "Drop the hosts that have no symbiont."},
     "first_column": {
@@ -58,7 +77,7 @@ class Source:
         return read(*self.inputs, seed=seed, **self.options)
 
     def read_for_run(self, options: dict[str, Any], stored_seed: int | None) -> "Tanglegram":
-        """Settle the run's seed first, because repairs are drawn from it."""
+        """Settle the run's seed first, because polytomies are resolved from it."""
         options["seed"] = seed_or_new(stored_seed if options["seed"] is None else options["seed"])
         return self.read(options["seed"])
 

@@ -3,33 +3,25 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..core.errors import AmoCoalaWarning, InputError
 from ..core.phrases import counted, listed, shown
 from ..data.tanglegram import Tanglegram
-from .draft import SIDES, Draft, DraftTree, Node, Side
+from ..data.tree import Tree
+from ..data.uncertainty import Doubt, Uncertainty
+from .draft import SIDES, Draft, DraftTree, Side
 from .labels import TipIndex
 from .matching import Match, match_links
-from .repairs import DEFAULT_SEED, resolve_polytomies
-from .rooting import root_at_midpoint, root_on_outgroup
+from .options import Options
+from .shaping import Shaper
+from .tree_samples import main_of_sample, select
 
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ud800-\udfff]")
 # A change is the run's record of what was left out, so it names more than an error does.
 _LABELS_IN_A_CHANGE = 100
-
-
-@dataclass(frozen=True)
-class Options:
-    repair: bool = False
-    seed: int = DEFAULT_SEED
-    outgroups: Mapping[Side, Sequence[str]] = field(default_factory=dict)
-    midpoint: Sequence[Side] = ()
-    prune_hosts: bool = False
-    first_column: Side | None = None
 
 
 def assemble(draft: Draft, options: Options, name: str, changes: Iterable[str] = ()) -> Tanglegram:
@@ -41,11 +33,6 @@ def warn_of(changes: Iterable[str], depth: int = 3) -> None:
     """Warn on behalf of the caller's caller."""
     for change in changes:
         warnings.warn(change, AmoCoalaWarning, stacklevel=depth)
-
-
-def described(polytomy: Node) -> str:
-    """A node by one tip from each of its children."""
-    return f"({listed(polytomy.children, lambda child: shown(child.first_tip().name), 4)})"
 
 
 def label_problems(tree: DraftTree, role: str, allow_repeats: bool = False) -> list[str]:
@@ -73,19 +60,23 @@ def refuse(problems: Sequence[str], notes: Iterable[str] = ()) -> None:
 
 class _Assembly:
     def __init__(self, draft: Draft, options: Options, changes: Iterable[str]) -> None:
-        self.trees: dict[Side, DraftTree] = {"host": draft.host, "symbiont": draft.symbiont}
-        self.tips = {side: TipIndex(tree.tip_names) for side, tree in self.trees.items()}
         self.links, self.options = draft.links, options
         #: What the readers guessed or skipped, which may be the cause of a problem.
         self.guesses = [*changes, *draft.links.changes]
         self.changes = list(self.guesses)
         self.problems: list[str] = []
-        self.reported_roots: set[Node] = set()
+        self.selections = {
+            side: select(tree, side, options.burn_in, self.changes)
+            for side, tree in zip(SIDES, draft[:2], strict=True)
+        }
+        if options.burn_in and max(len(tree.listed) for tree in draft[:2]) < 2:
+            self.changes.append("--burn-in did nothing, as each file holds one tree.")
+        self.trees = {side: selection.first for side, selection in self.selections.items()}
+        self.tips = {side: TipIndex(tree.tip_names) for side, tree in self.trees.items()}
+        self.shapers = {side: Shaper(side, options, self.tips[side]) for side in SIDES}
 
     def build(self, name: str) -> Tanglegram:
-        # Rooting comes before pruning, because an outgroup often has no link.
         for side, tree in self.trees.items():
-            self._check_is_only_tree(side)
             tree.remove_single_children()
             self.problems += label_problems(tree, f"{side} tree")
             self._root(side)
@@ -98,72 +89,40 @@ class _Assembly:
             if match.n_links:
                 self._drop_unlinked(match)
         for side in SIDES:
-            self._make_binary(side)
+            self._check_has_two_tips(side)
         refuse(self.problems, self.guesses)
 
-        host, symbiont = (self.trees[side].binary() for side in SIDES)
+        (host, host_doubt), (symbiont, symbiont_doubt) = map(self._main_tree, SIDES)
         rows = [self.tips["symbiont"].position[tip] for tip in symbiont.tip_names]
         columns = [self.tips["host"].position[tip] for tip in host.tip_names]
-        links = np.argwhere(match.linked[np.ix_(rows, columns)])
-        return Tanglegram._from_indices(host, symbiont, links, name=name, changes=self.changes)
-
-    def _check_is_only_tree(self, side: Side) -> None:
-        tree = self.trees[side]
-        if tree.n_in_file > 1 and self.options.repair:
-            self.changes.append(f"Took the first of {tree.n_in_file} {side} trees in their file.")
-        elif tree.n_in_file > 1:
-            self.problems.append(
-                f"{tree.origin} holds {tree.n_in_file} {side} trees that differ. Save the one to "
-                "use in a file of its own, or let --repair take the first."
-            )
+        uncertainty = Uncertainty(host_doubt, symbiont_doubt, self.options.symbiont_root_unknown)
+        is_uncertain = uncertainty.symbiont_root_unknown or any(
+            doubt.soft.any() or doubt.sample for doubt in (host_doubt, symbiont_doubt)
+        )
+        return Tanglegram._from_indices(
+            host,
+            symbiont,
+            np.argwhere(match.linked[np.ix_(rows, columns)]),
+            name=name,
+            changes=self.changes,
+            uncertainty=uncertainty if is_uncertain else None,
+        )
 
     def _root(self, side: Side) -> None:
-        tree = self.trees[side]
-        n_children = len(tree.root.children)
-        remedy = f"--{side}-outgroup TIP or --midpoint {side}"
-        if not n_children:
-            return
-        if self.options.outgroups.get(side):
-            self._root_on_outgroup(side)
-        elif side in self.options.midpoint:
-            if root_at_midpoint(tree):
-                self.changes.append(f"Rooted the {side} tree at its midpoint.")
-            else:
-                self.problems.append(
-                    f"{tree.origin}: the {side} tree lacks the branch lengths that a midpoint "
-                    f"needs. Root it with --{side}-outgroup TIP instead."
-                )
-        elif n_children > 2 and not self.options.repair:
-            self.reported_roots.add(tree.root)
-            self.problems.append(
-                f"{tree.origin}: the root of the {side} tree has {n_children} children "
-                f"{described(tree.root)}, so the tree is probably unrooted. Root it with {remedy}, "
-                "or let --repair resolve the root at random."
-            )
-        elif n_children > 2 or tree.marked_unrooted:
-            sign = f"had {n_children} children at its root" if n_children > 2 else "is marked [&U]"
-            self.changes.append(
-                f"The {side} tree {sign}, so its root may be arbitrary. The results depend on "
-                f"the root: choose it with {remedy}."
-            )
+        subject = f"{'each' if self.selections[side].sample else 'the'} {side} tree"
+        try:
+            if change := self.shapers[side].root(self.trees[side], subject):
+                self.changes.append(change)
+        except InputError as error:
+            self.problems.append(str(error))
 
-    def _root_on_outgroup(self, side: Side) -> None:
-        tree, tips = self.trees[side], self.tips[side]
-        labels = [label for cell in self.options.outgroups[side] for label in tips.split(cell)]
-        if unknown := [label for label in labels if len(tips.candidates(label)) != 1]:
-            self.problems.append(
-                f"{tree.origin}: the outgroup {listed(unknown, lambda x: self._missed(x, side))} "
-                f"is not a tip of the {side} tree. Correct --{side}-outgroup."
-            )
-            return
-        outgroup = sorted({tips.candidates(label)[0] for label in labels})
-        if root_on_outgroup(tree, set(outgroup)):
-            self.changes.append(f"Rooted the {side} tree on the outgroup {_named(outgroup)}.")
-        else:
-            self.problems.append(
-                f"{tree.origin}: no branch of the {side} tree parts the outgroup "
-                f"{listed(outgroup, shown)} from the other tips. Name a whole clade, or one tip."
-            )
+    def _main_tree(self, side: Side) -> tuple[Tree, Doubt]:
+        shaper = self.shapers[side]
+        if self.selections[side].sample:
+            return main_of_sample(self.selections[side], shaper, self.changes)
+        tree, soft = shaper.soft_tree(self.trees[side])
+        self.changes += shaper.changes(f"the {side} tree")
+        return tree, Doubt(soft)
 
     def _check_links(self, match: Match) -> None:
         if not match.n_links:
@@ -214,16 +173,11 @@ class _Assembly:
         return "\n  ".join(lines)
 
     def _all_missed(self, lines: dict[str, int], side: Side, most: int = 20) -> str:
-        return listed(list(lines), lambda label: self._missed(label, side, lines[label]), most)
+        def missed(label: str) -> str:
+            return self.tips[side].missed(label, f"{unit} {lines[label]}" if lines[label] else "")
 
-    def _missed(self, label: str, side: Side, line: int = 0) -> str:
-        """A label that found no single tip, with its place and what it may have meant."""
-        hints = [f"{self.links.unit} {line}"] if line else []
-        if candidates := self.tips[side].candidates(label):
-            hints.append(f"could be {listed(candidates, shown, 4)}")
-        elif nearest := self.tips[side].nearest(label):
-            hints.append(f"did you mean {shown(nearest)}?")
-        return shown(label) + (f" ({'; '.join(hints)})" if hints else "")
+        unit = self.links.unit
+        return listed(list(lines), missed, most)
 
     def _drop_unlinked(self, match: Match) -> None:
         self._drop("symbiont", match.linked, "host")
@@ -234,32 +188,18 @@ class _Assembly:
         """Drop the tips of one tree whose rows in `linked` are empty."""
         names = self.tips[side].names
         if dropped := [names[tip] for tip in np.flatnonzero(~linked.any(axis=1))]:
-            self.trees[side].keep_tips(set(names).difference(dropped))
+            self.shapers[side].kept = set(names).difference(dropped)
             self.changes.append(
                 f"Dropped {counted(len(dropped), side)} with no {partner}: {_named(dropped)}."
             )
 
-    def _make_binary(self, side: Side) -> None:
-        tree, options = self.trees[side], self.options
-        polytomies = tree.polytomies()
-        if not tree.root.children:
-            which = "tip" if len(self.tips[side].names) == 1 else "linked tip"
+    def _check_has_two_tips(self, side: Side) -> None:
+        tree, kept = self.trees[side], self.shapers[side].kept
+        names = list(kept or tree.tip_names)
+        if len(names) == 1:
             self.problems.append(
-                f"{tree.origin}: the {side} tree has only one {which}, {shown(tree.root.name)}. "
-                "At least two are needed."
-            )
-        elif polytomies and options.repair:
-            resolve_polytomies(tree, side, options.seed)
-            self.changes.append(
-                f"Resolved {counted(len(polytomies), 'polytomy', 'polytomies')} of the {side} "
-                f"tree at random (seed {options.seed})."
-            )
-        elif polytomies := [node for node in polytomies if node not in self.reported_roots]:
-            self.problems.append(
-                f"{tree.origin}: the {side} tree has "
-                f"{counted(len(polytomies), 'polytomy', 'polytomies')}, where the branches to "
-                f"these tips meet: {listed(polytomies, described)}. Give a binary tree, or use "
-                "--repair to resolve them at random."
+                f"{tree.origin}: the {side} tree has only one {'linked tip' if kept else 'tip'}, "
+                f"{shown(names[0])}. At least two are needed."
             )
 
 

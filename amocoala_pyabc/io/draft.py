@@ -1,6 +1,6 @@
 """Trees and links as a file gives them, before any check. Nothing here recurses."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -15,22 +15,50 @@ class Node:
     name: str = ""
     length: float | None = None
     children: list["Node"] = field(default_factory=list)
+    #: Of the branch above, as `length` is.
+    support: float | None = None
 
     def preorder(self) -> list["Node"]:
         nodes, stack = [], [self]
         while stack:
-            nodes.append(stack.pop())
-            stack.extend(reversed(nodes[-1].children))
+            node = stack.pop()
+            nodes.append(node)
+            if node.children:
+                stack += node.children[::-1]
+        return nodes
+
+    def top_down(self) -> list["Node"]:
+        """Each node after its parent. This takes a third of the time of `preorder`."""
+        nodes = [self]
+        for node in nodes:
+            nodes += node.children
         return nodes
 
     def tips(self) -> list["Node"]:
         return [node for node in self.preorder() if not node.children]
 
-    def first_tip(self) -> "Node":
-        node = self
-        while node.children:
-            node = node.children[0]
-        return node
+    def take_branch_of(self, parent: "Node") -> None:
+        """Stand in for a parent that has no other child."""
+        if self.length is not None and parent.length is not None:
+            self.length += parent.length
+        self.support = larger_support(self, parent)
+
+
+def larger_support(one: Node, other: Node) -> float | None:
+    """The support of a split that both nodes stand for."""
+    return max((n.support for n in (one, other) if n.support is not None), default=None)
+
+
+class ListedTree(NamedTuple):
+    """One of the trees in a file."""
+
+    name: str
+    #: Its number and name, for messages.
+    title: str
+    is_starred: bool
+    weight: str
+    #: Gives a new copy each time.
+    read: Callable[[], "DraftTree"]
 
 
 @dataclass(eq=False)
@@ -40,8 +68,8 @@ class DraftTree:
     root: Node
     origin: str
     marked_unrooted: bool = False
-    #: Above 1, this is the first of that many trees in its file, and they differ.
-    n_in_file: int = 1
+    #: All the trees of the file, if this is its first.
+    listed: Sequence[ListedTree] = ()
 
     @property
     def tip_names(self) -> list[str]:
@@ -49,26 +77,43 @@ class DraftTree:
 
     def keep_tips(self, names: Collection[str]) -> None:
         """Remove all other tips, and every node with one child. One tip must remain."""
-        stands_for: dict[Node, Node] = {}
-        for node in reversed(self.root.preorder()):
+        top = Node(children=[self.root])
+        gone: set[Node] = set()
+        for node in reversed(top.top_down()):
             if not node.children:
-                if node.name in names:
-                    stands_for[node] = node
+                if node.name not in names:
+                    gone.add(node)
                 continue
-            node.children = [stands_for[child] for child in node.children if child in stands_for]
-            if len(node.children) > 1:
-                stands_for[node] = node
-            elif node.children:
-                stands_for[node] = child = node.children[0]
-                if child.length is not None and node.length is not None:
-                    child.length += node.length
-        self.root = stands_for[self.root]
+            if not gone.isdisjoint(node.children):
+                node.children = [
+                    child.children[0] if child in gone else child
+                    for child in node.children
+                    if child.children or child not in gone
+                ]
+            if len(node.children) < 2:
+                gone.add(node)
+                if node.children:
+                    node.children[0].take_branch_of(node)
+        (self.root,) = top.children
 
     def remove_single_children(self) -> None:
         self.keep_tips(set(self.tip_names))
 
     def polytomies(self) -> list[Node]:
         return [node for node in self.root.preorder() if len(node.children) > 2]
+
+    def has_shape_of(self, other: "DraftTree") -> bool:
+        """Whether the two differ at most in the order of children."""
+        numbers: dict[object, int] = {}
+
+        def number(tree: DraftTree) -> int:
+            of: dict[Node, int] = {}
+            for node in reversed(tree.root.preorder()):
+                key = tuple(sorted(of[child] for child in node.children)) or node.name
+                of[node] = numbers.setdefault(key, len(numbers))
+            return of[tree.root]
+
+        return number(self) == number(other)
 
     def binary(self) -> Tree:
         return Tree([not node.children for node in self.root.preorder()], self.tip_names)

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 
+from ..core.phrases import listed, shown
+
 _TYPOGRAPHY = str.maketrans(
     {"_": " "}
     | dict.fromkeys("\u2018\u2019", "'")
@@ -73,6 +75,15 @@ class TipIndex:
         # Labels hold spaces too, so such a list counts only if all of it matches.
         words = cell.split()
         return words if words and all(word in self for word in words) else [cell]
+
+    def missed(self, label: str, place: str = "") -> str:
+        """A label that found no single tip, with its place and what it may have meant."""
+        hints = [place] if place else []
+        if candidates := self.candidates(label):
+            hints.append(f"could be {listed(candidates, shown, 4)}")
+        elif nearest := self.nearest(label):
+            hints.append(f"did you mean {shown(nearest)}?")
+        return shown(label) + (f" ({'; '.join(hints)})" if hints else "")
 
     def nearest(self, label: str) -> str | None:
         """The tip that `label` most resembles, to suggest and never to use."""

@@ -8,6 +8,9 @@ MAX_FILE_BYTES = 200_000_000
 MAX_NODES = 20 * MAX_TIPS
 #: A matrix may name taxa that are in no tree, so it may be wider than a tree.
 MAX_CELLS_IN_LINE = 20 * MAX_TIPS
+MAX_TREES = 200_000
+#: Trees after burn-in, times the tips of each.
+MAX_TIPS_IN_SAMPLE = 10_000_000
 
 
 def tree_too_large(origin: str) -> InputError:
@@ -20,5 +23,12 @@ def tree_too_large(origin: str) -> InputError:
 def file_too_large(origin: str) -> InputError:
     return InputError(
         f"{origin} holds more than the limit of {MAX_FILE_BYTES // 10**6} MB a file. "
-        "Save only the tree or the links, without alignments or samples of trees."
+        "Save only the tree or the links, without alignments, and thin a sample of trees."
+    )
+
+
+def sample_too_large(origin: str) -> InputError:
+    return InputError(
+        f"{origin} holds more than the limit of {MAX_TREES:,} trees, or of {MAX_TIPS_IN_SAMPLE:,} "
+        "tips in all its trees. Thin the sample; a thousand trees are plenty."
     )

@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from ..core.checks import choice
+from ..core.checks import choice, number
 from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
 from . import datasets
-from .assembly import Options, assemble, warn_of
+from .assembly import assemble, warn_of
 from .draft import SIDES
+from .options import Options, checked_burn_in
 from .repairs import checked_seed
 from .sources import draft_of_file, draft_of_parts, file_names
 from .text import check_encoding, open_file
@@ -27,6 +28,10 @@ def read(
     prune_hosts: bool = False,
     first_column: Literal["host", "symbiont"] | None = None,
     encoding: str | None = None,
+    symbiont_root: Literal["unknown"] | None = None,
+    collapse_length: float | None = None,
+    collapse_support: float | None = None,
+    burn_in: float | str | None = None,
 ) -> Tanglegram:
     """Read a tanglegram. The format is told by content, not by extension.
 
@@ -40,10 +45,10 @@ def read(
         Newick string or an ete3 tree. Links are a path, a mapping of each symbiont to its host
         or hosts, a list of pairs, or a DataFrame of pairs or in matrix form.
     repair
-        Resolve polytomies at random, ignore links to taxa that are in no tree, and take the
-        first tree of a file that holds a few.
+        Ignore links to taxa that are in no tree, and take a root with three children or more
+        for a polytomy.
     seed
-        The seed of `repair`; 0 if not given.
+        The seed from which the main trees' polytomies are resolved; 0 if not given.
     host_outgroup, symbiont_outgroup
         Root that tree on this tip, or on the clade of these tips.
     midpoint
@@ -54,7 +59,22 @@ def read(
         What the first column of the links names, where the labels cannot tell.
     encoding
         The code page of the files that are not Unicode.
+    symbiont_root
+        "unknown" has the reconciliation weigh all rootings of the symbiont tree.
+    collapse_length, collapse_support
+        Turn inner branches of at most this length, or of less than this support, into
+        polytomies. A support of 70 and one of 0.7 are the same.
+    burn_in
+        What to drop from the start of a file of several trees: a share such as 0.25 or "25%",
+        or a number of trees. By default 25% where the trees' names show a chain, else none.
     """
+    if symbiont_root is not None:
+        choice("symbiont_root", symbiont_root, ["unknown"])
+    if collapse_length is not None:
+        collapse_length = number("collapse_length", collapse_length, 0)
+    if collapse_support is not None:
+        collapse_support = number("collapse_support", collapse_support, 0, 100)
+        collapse_support /= 100 if collapse_support > 1 else 1
     if midpoint is not None:
         choice("midpoint", midpoint, (*SIDES, "both"))
     if first_column is not None:
@@ -66,6 +86,10 @@ def read(
         seed=checked_seed(seed),
         outgroups={"host": _labels(host_outgroup), "symbiont": _labels(symbiont_outgroup)},
         midpoint=[side for side in SIDES if midpoint in (side, "both")],
+        symbiont_root_unknown=symbiont_root is not None,
+        collapse_length=collapse_length,
+        collapse_support=collapse_support,
+        burn_in=checked_burn_in(burn_in),
         prune_hosts=prune_hosts,
         first_column=first_column,
     )
@@ -75,6 +99,11 @@ def read(
                 f"The {side} tree can have one root: give --{side}-outgroup or --midpoint "
                 f"{midpoint}, not both."
             )
+    if symbiont_root and (options.outgroups["symbiont"] or "symbiont" in options.midpoint):
+        raise InputError(
+            "The root of the symbiont tree is either chosen or unknown: give --symbiont-root "
+            "unknown without --symbiont-outgroup, and --midpoint only for the host."
+        )
 
     changes: list[str] = []
     if len(sources) == 3:

@@ -17,13 +17,16 @@ def checked_seed(seed: int | None) -> int:
     return DEFAULT_SEED if seed is None else whole_number("seed", seed, low=0)
 
 
-def resolve_polytomies(tree: DraftTree, side: Side, seed: int) -> None:
-    """Join random pairs of each polytomy's children until two are left."""
+def resolve_polytomies(tree: DraftTree, side: Side, seed: int) -> set[Node]:
+    """Join random pairs of each polytomy's children until two are left. Gives the new nodes."""
     rng = np.random.default_rng([seed, SIDES.index(side)])
+    added = set()
     for node in tree.polytomies():
         while len(node.children) > 2:
             pair = [node.children.pop(rng.integers(len(node.children))) for _ in range(2)]
             node.children.append(Node(children=pair))
+            added.add(node.children[-1])
+    return added
 
 
 def single_host(data: Tanglegram, seed: int | None = None) -> Tanglegram:

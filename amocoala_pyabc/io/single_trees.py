@@ -5,7 +5,8 @@ from typing import Any
 
 from ..core.phrases import listed
 from ..data.tree import Tree
-from .assembly import described, label_problems, refuse
+from .assembly import label_problems, refuse
+from .shaping import described
 from .sources import draft_tree
 
 _PLAIN = re.compile(r"""[^\s()\[\]{},:;=#'"\u2018\u201c]+""")
@@ -17,10 +18,12 @@ def as_tree(tree: Any, *, allow_repeats: bool = False) -> Tree:
     `allow_repeats` lets several tips have one name.
     """
     draft = draft_tree(tree, "the tree")
-    draft.remove_single_children()
+    trees = [each for each in draft.listed if each.is_starred] or draft.listed
+    draft = trees[0].read() if len(draft.listed) > 1 else draft
     problems = label_problems(draft, "tree", allow_repeats)
-    if draft.n_in_file > 1:
-        problems.append(f"The text holds {draft.n_in_file} trees that differ. Give one tree.")
+    if not all(draft.has_shape_of(other.read()) for other in trees[1:]):
+        problems.append(f"The text holds {len(trees):,} trees that differ. Give one tree.")
+    draft.remove_single_children()
     if polytomies := draft.polytomies():
         problems.append(
             "The tree must be rooted and binary, but the branches to these tips meet in one "

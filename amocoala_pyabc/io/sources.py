@@ -12,10 +12,11 @@ from .draft import Draft, DraftTree, Node, Side
 from .formats.cells import Taxa
 from .formats.jane_tree import is_jane_tree, read_jane_tree
 from .formats.links import links_of_object, links_of_table
-from .formats.newick import parse_tree, read_newick
+from .formats.newick import parse_tree, support_of
 from .formats.nexus import is_nexus, read_nexus_tanglegram, read_nexus_tree
 from .formats.scanner import Scanner
 from .formats.table import table_of_text
+from .formats.tree_lists import read_newick
 from .formats.workbook import table_of_workbook
 from .text import File, Text, clean_text, decode, open_file, unicode_sample
 
@@ -52,7 +53,7 @@ def draft_of_parts(
 
     host = draft_tree(decoded(host), "the first argument", "host")
     symbiont = draft_tree(decoded(symbiont), "the second argument", "symbiont")
-    taxa = Taxa(host.tip_names, symbiont.tip_names)
+    taxa = Taxa(_main_tips(host), _main_tips(symbiont))
     if not isinstance(links, File):
         return Draft(host, symbiont, links_of_object(links, "the third argument", taxa))
     if links.is_workbook:
@@ -61,6 +62,12 @@ def draft_of_parts(
         text = decode(links, encoding, host.tip_names + symbiont.tip_names, changes)
         table = table_of_text(_checked_links_text(text), taxa)
     return Draft(host, symbiont, links_of_table(table, taxa))
+
+
+def _main_tips(tree: DraftTree) -> list[str]:
+    starred = [each for each in tree.listed[1:] if each.is_starred]
+    is_other = len(starred) == 1 and not tree.listed[0].is_starred
+    return (starred[0].read() if is_other else tree).tip_names
 
 
 def _checked_links_text(text: Text) -> Text:
@@ -111,6 +118,12 @@ def _from_arrays(tree: Tree, origin: str) -> Node:
     return nodes[0]
 
 
+def _support_in_ete(node: Any) -> float | None:
+    """Depending on its `format`, ete3 reads support as such or as the node's name."""
+    in_name = support_of(str(node.name))
+    return getattr(node, "support", None) if in_name is None else in_name
+
+
 def _from_ete(tree: Any, origin: str) -> Node:
     root = Node()
     to_copy = [(tree, root)]
@@ -119,6 +132,7 @@ def _from_ete(tree: Any, origin: str) -> Node:
         original, node = to_copy.pop()
         node.name = "" if original.name is None else str(original.name).strip()
         node.length = getattr(original, "dist", None)
+        node.support = _support_in_ete(original) if original.children else None
         node.children = [Node() for _ in original.children]
         to_copy += zip(original.children, node.children, strict=True)
         n_tips, n_nodes = n_tips + (not node.children), n_nodes + 1

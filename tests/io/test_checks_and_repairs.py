@@ -84,12 +84,11 @@ def test_all_problems_come_in_one_message():
     with pytest.raises(amo.InputError) as error:
         amo.read("((Mus musculus,b,c),(d,d));", "(x,y,z);", links)
     for part in (
-        "4 problems",
+        "3 problems",
         "more than one tip: 'd'",
         "symbiont tree has 3 children",
         "--symbiont-outgroup",
         "'Mus musclus' (did you mean 'Mus musculus'?)",
-        "1 polytomy, where the branches to these tips meet: ('Mus musculus', 'b', 'c')",
         "--repair",
     ):
         assert part in str(error.value)
@@ -121,7 +120,7 @@ def test_swapped_trees_are_pointed_out():
 
 def test_polytomies_are_resolved_from_the_seed_and_keep_their_clades():
     def resolved(seed):
-        return read_quietly("((a,b,c),(d,e));", XY, XY_LINKS, repair=True, seed=seed)
+        return read_quietly("((a,b,c),(d,e));", XY, XY_LINKS, seed=seed)
 
     cherries = Counter()
     for seed in range(60):
@@ -130,7 +129,11 @@ def test_polytomies_are_resolved_from_the_seed_and_keep_their_clades():
         cherries.update(clade for clade in found if len(clade) == 2 and clade < set("abc"))
     assert len(cherries) == 3 and min(cherries.values()) >= 10
     assert resolved(7) == resolved(7)
-    assert resolved(7).changes == ("Resolved 1 polytomy of the host tree at random (seed 7).",)
+    assert (
+        resolved(7)
+        .changes[0]
+        .startswith("Resolved 1 polytomy of the host tree at random (seed 7).")
+    )
 
 
 def random_tree(seed):

@@ -26,7 +26,7 @@ def test_every_set_has_the_stated_counts(index):
         if name == UNMATCHED:
             continue
         needs_repair = row["binary"] == "no" or "not in tree" in row["quirks"]
-        if needs_repair:
+        if "not in tree" in row["quirks"]:
             with pytest.raises(InputError, match="--repair"):
                 read_quietly(*row["files"])
         data = read_quietly(*row["files"], repair=needs_repair)

@@ -47,7 +47,6 @@ TREES = {
     "nexus with no header": f"Begin Trees;\n Tree 'my tree' [&lnP=-1] = {HOST}\nEnd;",
     "translate": f"#nexus\n{TAXA}begin trees;\ntranslate\n{TRANSLATE}\n;\ntree t={CODED}\nend;",
     "taxon numbers": f"#NEXUS\n{TAXA}begin trees; tree t = {CODED} end;",
-    "default tree": f"#NEXUS\nbegin trees; tree a = (x,y); tree * b = {HOST} end;",
     "other blocks": (
         "#NEXUS\nbegin data; matrix\nO'Neil AC[1]GT\n'a;b' ACGT\n; end;\n"
         f"begin trees; tree t = {HOST} end;\nbegin figtree; set colour=#000000; end;"
@@ -71,6 +70,8 @@ def test_tree_file_reads_as_the_clean_one(tmp_path, name):
         ("(S._4_{obliqua},A/duck/7|x);", ("S._4_{obliqua}", "A/duck/7|x")),
         ("((a:1,2),3:1);", ("a", "2", "3")),
         ("((1:1,2:1):1,3:1);", ("1", "2", "3")),
+        ("((1,2)95,3);", ("1", "2", "3")),
+        ("((a:0,1,b:0,2)0,95:0,3,c:1,0);", ("a", "b", "c")),
         ("(007,7.0);", ("007", "7.0")),
         ("(clone #1,clone #2);", ("clone #1", "clone #2")),
     ],
@@ -89,8 +90,13 @@ def test_labels_are_kept_as_typed(text, tips):
         ("((a,b)(c,d));", "column 7: expected a comma"),
         ("((a:x,b),c);", "'x' is not a branch length"),
         ("((a,b)[note,c);", "column 7: this . opens a comment that is never closed"),
-        ("((a,b),c);\n((a,c),b);", "holds 2 host trees that differ"),
-        ("((a,b),c);\n" * 21, "more than 20 trees"),
+        ("((a,b),c:0.\n25);", "line 2, column 1: a line break cuts"),
+        ("((a:0,1,b:0,2):0,3,c);", "'0,1' may have a decimal comma"),
+        ("((a,b)87,5,c);", "'87,5' may have a decimal comma"),
+        ("((a,(b)x#H1:1::0.9),(#H1:1::0.1,c));", "'#H1' marks a hybrid node"),
+        ("#NEXUS begin trees; translate t1 a, t2 b; tree t = ((t1,t2),t3);", "code 't3'"),
+        ("#NEXUS begin taxa; taxlabels a b; end; begin trees; tree t = ((1,2),3);", "code '3'"),
+        ("<phyloxml><clade/></phyloxml>", "is XML"),
         (">a\nACGT\n", "holds no tree"),
         ("#NEXUS\nbegin taxa; end;", "holds no TREE command"),
     ],
@@ -100,10 +106,11 @@ def test_a_bad_tree_is_refused_with_its_place(tmp_path, text, message):
         read_quietly(saved(tmp_path, text, "host.nwk"), "(x,y);", {"x": "a", "y": "b"})
 
 
-def test_repair_takes_the_first_of_a_few_trees_and_says_so(tmp_path):
-    data = read_quietly(saved(tmp_path, HOST + "\n(a,b);"), SYMBIONT, LINKS, repair=True)
+def test_a_starred_tree_stands_alone_among_trees_of_other_tips(tmp_path):
+    text = f"#NEXUS\nbegin trees; tree a = (x,y); tree * b = {HOST} end;"
+    data = read_quietly(saved(tmp_path, text), SYMBIONT, LINKS)
     assert_is_sample(data)
-    assert data.changes == ("Took the first of 2 host trees in their file.",)
+    assert "marked * alone" in data.changes[0]
 
 
 @pytest.mark.parametrize(

@@ -1,99 +1,102 @@
 """Newick as this field writes it: unquoted labels may hold spaces and apostrophes."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import Counter
 
-from ...core.errors import InputError
 from ...core.phrases import shown
 from .. import limits
 from ..draft import DraftTree, Node
-from ..text import Text
 from .scanner import Scanner
 
-#: A file with more trees than this is a sample of trees, and is refused without reading on.
-MAX_TREES = 20
+QUOTE_ADVICE = "Check the commas and brackets here; a label with ( ) , : ; or [ needs 'quotes'."
+#: How BEAST, MrBayes, FigTree and NHX name support in an annotation.
+SUPPORT_KEYS = ("posterior", "prob", "label", "support", "bootstrap", "B")
 
 _LABEL = re.compile(r"[^(),:;\[\n]*")
 _NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d++)([eE][-+]?\d++)?")
 _MISSING_NUMBER = re.compile(r"|na|nan|[-+]?inf(inity)?", re.IGNORECASE)
 _DECIMALS = re.compile(r",\d++([eE][-+]?\d++)?(?=\s*+([,);\[]|\Z))")
+_DECIMALS_OF_SUPPORT = re.compile(r",\d++(?=\s*+([,):;\[]|\Z))")
 _ROOT_LABEL_BELOW = re.compile(r"(?!end(block)?\b)[^\s(),:;]++\s*+[:;]", re.IGNORECASE)
-# R and other programs may write a name, or a quote, before a tree.
-_NAME_BEFORE_TREE = re.compile(r"""[^(),;\[\n]++(?=(\[&\w\] *+)?\([^\n]*;["']?[^\S\n]*+$)""", re.M)
-_QUOTE_ADVICE = "Check the commas and brackets here; a label with ( ) , : ; or [ needs 'quotes'."
-
-
-def read_newick(text: Text) -> DraftTree:
-    """The tree of a Newick file. Title lines may stand above it."""
-    scanner = Scanner(text)
-    trees: list[DraftTree] = []
-    while True:
-        start = scanner.position
-        if not scanner.peek():
-            break
-        if scanner.peek() == "(":
-            scanner.position = start
-            trees.append(parse_tree(scanner))
-            check_tree_count(len(trees), text.origin)
-        elif not scanner.take(";") and not scanner.consume(_NAME_BEFORE_TREE):
-            start = scanner.position
-            line = scanner.skip_line()
-            if line.count("(") != line.count(")") or (trees and "(" in line):
-                scanner.position = start
-                raise scanner.expected("a whole tree or the end of the file", _QUOTE_ADVICE)
-    if not trees:
-        raise InputError(
-            f"{text.origin} holds no tree. Expected Newick, such as ((a,b),c); or NEXUS. "
-            "Three inputs go in the order host tree, symbiont tree, links."
-        )
-    return first_tree(trees)
+_SUPPORT_IN_COMMENT = re.compile(
+    rf"""(?:\[(?=[\d.]+\])|[&,:](?:{"|".join(SUPPORT_KEYS)})="?)([^,:"\]]+)"""
+)
+_HYBRID = re.compile(r"#(H|LGT|R)\d+$")
+_BROKEN_WORD = re.compile(r"[^\s(),:;\]][^\S\n]*+\n\s*+[^\s(),:;\[]\Z")
 
 
 def parse_tree(scanner: Scanner) -> DraftTree:
-    """Read one tree and its semicolon, if it has one."""
+    """Read one tree, up to its semicolon if it has one."""
     start = scanner.position
     scanner.peek()
-    marked_unrooted = "[&U]" in scanner.content[start : scanner.position].upper()
+    marked_unrooted = is_marked_unrooted(scanner.content[start : scanner.position])
     start = scanner.position
     parser = _Parser(scanner, decimal_commas=True)
     root = parser.parse()
-    if parser.joined_decimals and not _has_lengths_throughout(root):
+    if parser.joined and not (parser.joined_length and _has_lengths_throughout(root)):
         scanner.position = start
-        root = _Parser(scanner, decimal_commas=False).parse()
+        root = _without_decimal_commas(scanner, root, parser.joined)
     if scanner.at(re.compile(r"[,)]")):
-        raise scanner.error(f"the tree is already closed here, so a ( is missing. {_QUOTE_ADVICE}")
+        raise scanner.error(f"the tree is already closed here, so a ( is missing. {QUOTE_ADVICE}")
+    _check_is_no_network(parser, start)
     return DraftTree(root, scanner.text.origin, marked_unrooted)
 
 
-def check_tree_count(count: int, origin: str) -> None:
-    if count > MAX_TREES:
-        raise InputError(
-            f"{origin} holds more than {MAX_TREES} trees where one is needed. Save the tree to "
-            "use, such as the consensus or the best one, in a file of its own."
-        )
+def is_marked_unrooted(comments: str) -> bool:
+    return "[&U]" in comments.upper()
 
 
-def first_tree(trees: Sequence[DraftTree]) -> DraftTree:
-    """The first tree, marked if others differ. MrBayes, for one, writes one topology twice."""
-    shapes = {
-        tuple(len(node.children) or node.name for node in tree.root.preorder()) for tree in trees
-    }
-    return trees[0] if len(shapes) == 1 else replace(trees[0], n_in_file=len(trees))
+def support_of(label: str) -> float | None:
+    """The support that an inner label gives. Of IQ-TREE's 96.1/72, the bootstrap is the last."""
+    last = label.rpartition("/")[2].strip().removesuffix("%")
+    return float(last) if _NUMBER.fullmatch(last) else None
 
 
 def _has_lengths_throughout(root: Node) -> bool:
-    """False shows that `a:1,2` was a length and a tip named 2, not a decimal comma."""
+    """False shows that `a:1,2` may be a length and a tip named 2, not a decimal comma."""
     return all(
         len(node.children) > 1 or (not node.children and node.length is not None)
         for node in root.preorder()
     )
 
 
+def _without_decimal_commas(scanner: Scanner, with_them: Node, joined: dict[int, str]) -> Node:
+    """Read the digits after each comma as a tip, unless they look like decimals all the same."""
+    root = _Parser(scanner, decimal_commas=False).parse()
+    if all(len(node.children) < 3 for node in root.preorder()):
+        return root
+    has_numbered_tips = any(tip.name.isdecimal() for tip in with_them.tips())
+    names = [tip.name for tip in root.tips()]
+    for position, number in joined.items():
+        if not has_numbered_tips or number.startswith("0,") or len(set(names)) < len(names):
+            raise scanner.text.error(
+                position,
+                f"{shown(number)} may have a decimal comma, or be a number and then a tip. Write "
+                "decimals with a point, or put the tip's label in 'quotes'.",
+            )
+    return root
+
+
+def _check_is_no_network(parser: "_Parser", start: int) -> None:
+    """Extended Newick writes a node with two parents twice, and at least once as a tip."""
+    n_uses = Counter(tag for tag, _ in parser.hybrids)
+    for tag, is_tip in parser.hybrids:
+        if is_tip and n_uses[tag] > 1:
+            raise parser.scanner.text.error(
+                parser.scanner.content.index(tag, start),
+                f"{shown(tag)} marks a hybrid node, so this is a network. Give a tree, such as "
+                "the network's major tree.",
+            )
+
+
 class _Parser:
     def __init__(self, scanner: Scanner, decimal_commas: bool) -> None:
         self.scanner, self.decimal_commas = scanner, decimal_commas
-        self.joined_decimals = False
+        #: The numbers that were read with a decimal comma, by their place.
+        self.joined: dict[int, str] = {}
+        self.joined_length = False
+        #: Each tag such as #H1, and whether it is on a tip.
+        self.hybrids: list[tuple[str, bool]] = []
 
     def parse(self) -> Node:
         scanner = self.scanner
@@ -106,7 +109,7 @@ class _Parser:
             if scanner.take("("):
                 open_nodes.append(node)
                 continue
-            node.name = scanner.label(_LABEL)
+            node.name = self._label(is_tip=True)
             if not node.name:
                 raise scanner.expected("a tip label", "Name every tip, and remove stray commas.")
             n_tips += 1
@@ -115,14 +118,50 @@ class _Parser:
             node.length = self._length()
             while open_nodes and scanner.take(")"):
                 node = open_nodes.pop()
-                if open_nodes or self._root_has_label():
-                    scanner.label(_LABEL)
-                node.length = self._length()
+                self._read_ending(node, is_root=not open_nodes)
             if not open_nodes:
                 return node
             if not scanner.take(","):
-                raise scanner.expected("a comma or a closing bracket", _QUOTE_ADVICE)
+                raise self._no_comma()
         raise limits.tree_too_large(scanner.text.origin)
+
+    def _label(self, is_tip: bool) -> str:
+        label = self.scanner.label(_LABEL)
+        if "#" in label and (tag := _HYBRID.search(label)):
+            self.hybrids.append((tag[0], is_tip))
+        return label
+
+    def _read_ending(self, node: Node, is_root: bool) -> None:
+        """Read what follows a closing bracket."""
+        scanner = self.scanner
+        start = scanner.position
+        if not is_root or self._root_has_label():
+            label = self._label(is_tip=False)
+            if label.isdecimal() and not is_root:
+                label = self._with_decimals(label, _DECIMALS_OF_SUPPORT)
+            node.support = support_of(label) if label else None
+        node.length = self._length()
+        if node.support is None and scanner.content.find("[", start, scanner.position) >= 0:
+            found = _SUPPORT_IN_COMMENT.search(scanner.content, start, scanner.position)
+            node.support = support_of(found[1]) if found else None
+
+    def _with_decimals(self, number: str, pattern: re.Pattern[str]) -> str:
+        start = self.scanner.position - len(number)
+        if self.decimal_commas and (decimals := self.scanner.consume(pattern)):
+            self.joined[start] = number + decimals
+            self.joined_length |= pattern is _DECIMALS
+            return number + decimals.replace(",", ".")
+        return number
+
+    def _no_comma(self) -> Exception:
+        scanner = self.scanner
+        around = scanner.content[max(0, scanner.position - 200) : scanner.position + 1]
+        if _BROKEN_WORD.search(around):
+            return scanner.error(
+                "a line break cuts a label or a number here, or a comma is missing. Put the tree "
+                "on one line, or break it only after commas.",
+            )
+        return self.scanner.expected("a comma or a closing bracket", QUOTE_ADVICE)
 
     def _root_has_label(self) -> bool:
         """The semicolon may be missing, and then the next line is not the root's label."""
@@ -141,16 +180,14 @@ class _Parser:
             scanner.peek()
             start = scanner.position
             number = scanner.label(_LABEL)
-            may_go_on = self.decimal_commas and number.lstrip("-").isdecimal()
-            if may_go_on and (decimals := scanner.consume(_DECIMALS)):
-                number += decimals.replace(",", ".")
-                self.joined_decimals = True
+            if number.lstrip("-").isdecimal():
+                number = self._with_decimals(number, _DECIMALS)
             if _NUMBER.fullmatch(number):
                 lengths.append(float(number))
             elif _MISSING_NUMBER.fullmatch(number):
                 lengths.append(None)
             else:
                 raise scanner.text.error(
-                    start, f"{shown(number)} is not a branch length. {_QUOTE_ADVICE}"
+                    start, f"{shown(number)} is not a branch length. {QUOTE_ADVICE}"
                 )
         return lengths[0] if lengths else None

@@ -1,14 +1,16 @@
 """NEXUS in its three grammars: Jane's (also TreeMap's and Coala's), CoRe-PA's and the standard."""
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 from ...core.errors import InputError
-from ..draft import SIDES, Draft, DraftLinks, DraftTree, Side
+from ...core.phrases import listed, shown
+from ..draft import SIDES, Draft, DraftLinks, DraftTree, ListedTree, Side
 from ..labels import TipIndex
 from ..text import Text
-from .newick import check_tree_count, first_tree, parse_tree
 from .scanner import Scanner
+from .tree_lists import TreeLister, first_of
 
 _SIDE_NAMED: dict[str, Side] = {
     "host": "host",
@@ -29,13 +31,13 @@ _ENTRY = re.compile(r"[^,;\[\n]*")
 _TOKEN = re.compile(r"[^\s,;\[]*")
 _UP_TO_TAB = re.compile(r"[^\t,;\[\n]++(?=\t[^\S\n]*+[^\s,;])|[^,;\[\n'\"]+?(?= ['\"])")
 _OUTSIDE_BLOCKS = re.compile(r"[^\s\[;]*;?")
+_DIGITS = re.compile(r"\d+")
 _HEAD = 1_000_000
 
 
 class _NamedTree(NamedTuple):
-    tree: DraftTree
+    tree: ListedTree
     side: Side | None
-    is_default: bool
 
 
 def is_nexus(text: Text) -> bool:
@@ -52,7 +54,7 @@ def read_nexus_tanglegram(text: Text) -> Draft:
             "PARASITE and DISTRIBUTION, or CoRe-PA's TREES and COPHYLOGENY. Otherwise give three "
             "files: host tree, symbiont tree, links."
         )
-    host, symbiont = (_chosen(nexus.trees_of(side)) for side in SIDES)
+    host, symbiont = (first_of(nexus.trees_of(side), text.origin) for side in SIDES)
     return Draft(host, symbiont, nexus.links)
 
 
@@ -61,13 +63,8 @@ def read_nexus_tree(text: Text, side: Side | None) -> DraftTree:
     if not nexus.trees:
         raise InputError(f"{text.origin} holds no TREE command. Give the file that has the tree.")
     holds_both = all(nexus.trees_of(each) for each in SIDES)
-    return _chosen(nexus.trees_of(side) if side and holds_both else nexus.trees)
-
-
-def _chosen(trees: list[_NamedTree]) -> DraftTree:
-    """A star marks the default tree of a NEXUS file."""
-    starred = [named for named in trees if named.is_default]
-    return first_tree([named.tree for named in starred or trees])
+    trees = nexus.trees_of(side) if side and holds_both else [named.tree for named in nexus.trees]
+    return first_of(trees, text.origin)
 
 
 class _Nexus:
@@ -76,6 +73,7 @@ class _Nexus:
     def __init__(self, text: Text) -> None:
         start = _START.search(text.content, 0, _HEAD)
         self.scanner = scanner = Scanner(text, start.end() if start else 0)
+        self.lister = TreeLister(scanner)
         self.trees: list[_NamedTree] = []
         self.links: DraftLinks | None = None
         self.taxa: list[str] = []
@@ -86,14 +84,15 @@ class _Nexus:
             else:
                 scanner.consume(_OUTSIDE_BLOCKS)
 
-    def trees_of(self, side: Side) -> list[_NamedTree]:
-        return [named for named in self.trees if named.side == side]
+    def trees_of(self, side: Side) -> list[ListedTree]:
+        return [named.tree for named in self.trees if named.side == side]
 
     def _read_block(self, block: str) -> None:
         scanner = self.scanner
         holds_trees = block == "trees" or block in _SIDE_NAMED
         if holds_trees:
             self.translation = {}
+            self._name_tips_by_codes()
         while scanner.peek() and not scanner.consume(_END) and not scanner.at(_BEGIN):
             if scanner.take(";"):
                 continue
@@ -105,6 +104,7 @@ class _Nexus:
                 self._read_tree(block)
             elif holds_trees and command == "translate":
                 self._read_translation()
+                self._name_tips_by_codes()
             elif block == "taxa" and command == "taxlabels":
                 self.taxa = list(iter(lambda: scanner.label(_TOKEN), ""))
             elif block == "cophylogeny" and command == "phi":
@@ -113,23 +113,17 @@ class _Nexus:
             elif not (command == "alignment" and scanner.consume(_ALIGNMENT)):
                 scanner.skip_command()
 
+    def _name_tips_by_codes(self) -> None:
+        self.lister.rename_with(partial(_name_tips, self.translation, self.taxa))
+
     def _read_tree(self, block: str) -> None:
         scanner = self.scanner
-        is_default = scanner.take("*")
-        name = scanner.label(_TREE_NAME).lower()
+        is_starred = scanner.take("*")
+        name = scanner.label(_TREE_NAME)
         if not scanner.take("=") and scanner.peek() != "(":
             raise scanner.expected("=", "Write TREE name = (...);")
-        tree = parse_tree(scanner)
-        tips = tree.root.tips()
-        names = self.translation
-        # With no TRANSLATE, the standard lets a number stand for that taxon of the TAXA block.
-        if not names and {tip.name for tip in tips}.isdisjoint(self.taxa):
-            names = {str(number): taxon for number, taxon in enumerate(self.taxa, start=1)}
-        for tip in tips:
-            tip.name = names.get(tip.name, tip.name)
-        side = _SIDE_NAMED.get(block) or _SIDE_NAMED.get(name.rstrip("0123456789"))
-        self.trees.append(_NamedTree(tree, side, is_default))
-        check_tree_count(len(self.trees), scanner.text.origin)
+        side = _SIDE_NAMED.get(block) or _SIDE_NAMED.get(name.lower().rstrip("0123456789"))
+        self.trees.append(_NamedTree(self.lister.take(name, is_starred), side))
 
     def _read_translation(self) -> None:
         scanner = self.scanner
@@ -162,7 +156,7 @@ class _Nexus:
     def _read_phi(self) -> None:
         scanner, links = self.scanner, self._links()
         hosts, symbionts = (
-            TipIndex([name for named in self.trees_of(side) for name in named.tree.tip_names])
+            TipIndex([name for tree in self.trees_of(side)[:1] for name in tree.read().tip_names])
             for side in SIDES
         )
         while self._has_entry():
@@ -192,6 +186,23 @@ class _Nexus:
         if not scanner.peek():
             raise scanner.expected("the rest of the list and a semicolon", "")
         return not scanner.take(";") and not scanner.at(_END)
+
+
+def _name_tips(translation: dict[str, str], taxa: list[str], tree: DraftTree) -> None:
+    tips, names, table = tree.root.tips(), translation, "TRANSLATE"
+    # With no TRANSLATE, the standard lets a number stand for that taxon of the TAXA block.
+    if not names and {tip.name for tip in tips}.isdisjoint(taxa):
+        names, table = {str(at): taxon for at, taxon in enumerate(taxa, start=1)}, "TAXLABELS"
+    if untranslated := [tip.name for tip in tips if tip.name not in names]:
+        forms = {_DIGITS.sub("0", tip.name) for tip in tips if tip.name in names}
+        labels = {*names.values(), *taxa}
+        if codes := [c for c in untranslated if _DIGITS.sub("0", c) in forms and c not in labels]:
+            raise InputError(
+                f"{tree.origin}: {table} has no label for the code {listed(codes, shown)}, which "
+                "the tree uses. Add the label."
+            )
+    for tip in tips:
+        tip.name = names.get(tip.name, tip.name)
 
 
 def _split_at_space(entry: str, symbionts: TipIndex, hosts: TipIndex) -> tuple[str, str]:

@@ -1,0 +1,44 @@
+"""What the user asks of reading, once checked."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+from ..core.errors import InputError
+from .draft import Side
+from .repairs import DEFAULT_SEED
+
+
+@dataclass(frozen=True)
+class Options:
+    repair: bool = False
+    seed: int = DEFAULT_SEED
+    outgroups: Mapping[Side, Sequence[str]] = field(default_factory=dict)
+    midpoint: Sequence[Side] = ()
+    symbiont_root_unknown: bool = False
+    collapse_length: float | None = None
+    #: From 0 to 1.
+    collapse_support: float | None = None
+    #: A share of the trees if below 1, else their number.
+    burn_in: float | None = None
+    prune_hosts: bool = False
+    first_column: Side | None = None
+
+
+def checked_burn_in(burn_in: Any) -> float | None:
+    if burn_in is None:
+        return None
+    value = burn_in
+    if isinstance(value, str) and (typed := re.fullmatch(r"(\d*\.?\d+) ?(%?)", value.strip())):
+        value = float(typed[1]) / (100 if typed[2] else 1)
+        value = None if typed[2] and value >= 1 else value
+    if isinstance(value, Real) and not isinstance(value, bool):
+        value = float(value)
+        if 0 <= value < 1 or (value >= 1 and value.is_integer()):
+            return float(value)
+    raise InputError(
+        "burn_in must be a share of the trees, such as 0.25 or 25%, or a whole number of trees, "
+        f"not {burn_in!r}."
+    )

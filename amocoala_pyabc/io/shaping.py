@@ -1,0 +1,231 @@
+"""From a tree as it was written to a rooted binary one: root, prune, collapse, resolve."""
+
+import math
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from ..core.errors import InputError
+from ..core.phrases import counted, listed, shown
+from ..data.tree import read_only
+from ..data.uncertainty import SoftTree
+from .draft import DraftTree, Node, Side, larger_support
+from .labels import TipIndex
+from .options import Options
+from .repairs import resolve_polytomies
+from .rooting import root_at_midpoint, root_on_outgroup
+
+#: Ends a sentence that says what the reconciliation weighs.
+OTHERS_USE = "the two ABC methods and the least-cost mode use"
+
+
+def described(polytomy: Node) -> str:
+    """A node by its children, and each clade among them by one tip."""
+
+    def child_named(child: Node) -> str:
+        tips = child.tips()
+        name = shown(tips[0].name)
+        return f"the clade of {len(tips):,} tips with {name}" if child.children else name
+
+    return f"({listed(polytomy.children, child_named, 4)})"
+
+
+@dataclass(eq=False)
+class Shaper:
+    """Gives every tree of one side the same treatment, and counts what it did to them."""
+
+    side: Side
+    options: Options
+    tips: TipIndex
+    #: The tips that stay, once the links are known; None for all.
+    kept: Collection[str] | None = None
+    counts: Counter[str] = field(default_factory=Counter)
+    _outgroup: list[str] = field(default_factory=list)
+
+    @property
+    def root_unknown(self) -> bool:
+        return self.side == "symbiont" and self.options.symbiont_root_unknown
+
+    def root(self, tree: DraftTree, subject: str = "", is_main: bool = True) -> str | None:
+        """Root as asked, and say so of `subject`. This comes first: an outgroup may be dropped."""
+        side, n_children = self.side, len(tree.root.children)
+        if self.options.collapse_support is not None:
+            _scale_support(tree)
+        if not n_children:
+            return None
+        if self.options.outgroups.get(side):
+            self._root_on_outgroup(tree)
+            return f"Rooted {subject} on the outgroup {listed(self._outgroup, shown, 100)}."
+        if side in self.options.midpoint:
+            if not root_at_midpoint(tree):
+                raise InputError(
+                    f"{tree.origin}: the {side} tree lacks the branch lengths that a midpoint "
+                    f"needs. Root it with --{side}-outgroup TIP instead."
+                )
+            _join_root_branches(tree.root)
+            return f"Rooted {subject} at its midpoint."
+        if self.root_unknown:
+            # Only the main tree is ever used with one root.
+            place = "at its midpoint" if is_main and root_at_midpoint(tree) else "as it is written"
+            return (
+                "Took the root of the symbiont tree as unknown. The reconciliation weighs all "
+                f"rootings; {OTHERS_USE} the tree rooted {place}."
+            )
+        remedy = f"--{side}-outgroup TIP or --midpoint {side}"
+        if side == "symbiont":
+            remedy += ", or weigh all rootings with --symbiont-root unknown"
+        if n_children > 2 and not self.options.repair:
+            raise InputError(
+                f"{tree.origin}: the root of the {side} tree has {n_children} children "
+                f"{described(tree.root)}, so the tree is probably unrooted. Root it with {remedy}, "
+                "or let --repair take the root for a polytomy."
+            )
+        if n_children > 2 or tree.marked_unrooted:
+            sign = f"had {n_children} children at its root" if n_children > 2 else "is marked [&U]"
+            return (
+                f"The {side} tree {sign}, so its root may be arbitrary. The results depend on "
+                f"the root: choose it with {remedy}."
+            )
+        return None
+
+    def finish(self, tree: DraftTree) -> tuple[list[Node], set[Node]]:
+        """Make a rooted tree binary. Gives its nodes in preorder, and those that are soft."""
+        if self.kept is not None:
+            tree.keep_tips(self.kept)
+        if self.root_unknown:
+            _join_root_branches(tree.root)
+        if self.options.collapse_length is not None or self.options.collapse_support is not None:
+            self._collapse(tree)
+        if self.root_unknown and len(tree.root.children) == 3:
+            # Three branches meet at every node of an unrooted tree, so this is no polytomy.
+            first, *others = tree.root.children
+            tree.root.children = [first, Node(children=others)]
+            _join_root_branches(tree.root)
+        nodes = tree.root.preorder()
+        zero = [node for node in nodes if node.length == 0 and node.children]
+        self.counts["zero"] += self._count_branches(tree, zero)
+        n_tips = len(self.tips.names if self.kept is None else self.kept)
+        if len(nodes) == 2 * n_tips - 1:
+            return nodes, set()
+        self.counts["polytomies"] += sum(len(node.children) > 2 for node in nodes)
+        soft = resolve_polytomies(tree, self.side, self.options.seed)
+        if self.root_unknown and not soft.issuperset(tree.root.children):
+            soft.difference_update(tree.root.children)
+        return tree.root.preorder(), soft
+
+    def soft_tree(self, tree: DraftTree) -> SoftTree:
+        nodes, soft = self.finish(tree)
+        return SoftTree(tree.binary(), read_only([node in soft for node in nodes], bool))
+
+    def changes(self, subject: str) -> list[str]:
+        """What `finish` has found so far in `subject`, which is one tree or several."""
+        counts, options, changes = self.counts, self.options, []
+        limits = []
+        for limit, measure, words in (
+            (options.collapse_length, "length", "length at most {:g}"),
+            (options.collapse_support, "support", "support below {:.4g}%"),
+        ):
+            if limit is not None and counts[measure]:
+                limits.append(words.format(limit * (100 if measure == "support" else 1)))
+            elif limit is not None and counts["inner"]:
+                changes.append(
+                    f"No inner branch of {subject} has a {measure} value, so --collapse-{measure} "
+                    "did nothing there."
+                )
+        if limits:
+            changes.append(
+                f"Collapsed {_branches(counts['collapsed'])} of {subject} with "
+                f"{' or '.join(limits)}."
+            )
+        if counts["zero"]:
+            changes.append(
+                f"Took {_branches(counts['zero'])} of length 0 in {subject} for real splits. "
+                "Programs write polytomies so: --collapse-length 0 reads them as polytomies."
+            )
+        if counts["polytomies"]:
+            changes.append(
+                f"Resolved {counted(counts['polytomies'], 'polytomy', 'polytomies')} of {subject} "
+                f"at random (seed {options.seed}). The reconciliation weighs all resolutions; "
+                f"{OTHERS_USE} only this one."
+            )
+        return changes
+
+    def _root_on_outgroup(self, tree: DraftTree) -> None:
+        self._outgroup = self._outgroup or self._outgroup_tips(tree)
+        if not root_on_outgroup(tree, set(self._outgroup)):
+            raise InputError(
+                f"{tree.origin}: no branch of the {self.side} tree parts the outgroup "
+                f"{listed(self._outgroup, shown)} from the other tips. Name a whole clade, or "
+                "one tip."
+            )
+        # The user vouches for this split, so it is never collapsed.
+        for child in tree.root.children:
+            child.length = child.support = math.inf
+
+    def _outgroup_tips(self, tree: DraftTree) -> list[str]:
+        side, tips = self.side, self.tips
+        labels = [label for cell in self.options.outgroups[side] for label in tips.split(cell)]
+        if unknown := [label for label in labels if len(tips.candidates(label)) != 1]:
+            raise InputError(
+                f"{tree.origin}: the outgroup {listed(unknown, tips.missed)} is not a tip of the "
+                f"{side} tree. Correct --{side}-outgroup."
+            )
+        return sorted({tips.candidates(label)[0] for label in labels})
+
+    def _collapse(self, tree: DraftTree) -> None:
+        longest, least = self.options.collapse_length, self.options.collapse_support
+        inner = [node for node in tree.root.top_down()[1:] if node.children]
+        lengths = {n: n.length for n in inner if n.length is not None and n.length < math.inf}
+        support = {n: n.support for n in inner if n.support is not None and n.support < math.inf}
+        weak = {node for node in lengths if longest is not None and lengths[node] <= longest}
+        weak |= {node for node in support if least is not None and support[node] < least}
+        self.counts.update(
+            inner=sum(node.length != math.inf for node in inner),
+            length=len(lengths),
+            support=len(support),
+            collapsed=self._count_branches(tree, weak),
+        )
+        for node in (*reversed(inner), tree.root) if weak else ():
+            if not weak.isdisjoint(node.children):
+                node.children = [
+                    below
+                    for child in node.children
+                    for below in (child.children if child in weak else [child])
+                ]
+
+    def _count_branches(self, tree: DraftTree, below: Collection[Node]) -> int:
+        children = tree.root.children
+        are_one = self.root_unknown and len(children) == 2 and children[0] in below
+        return len(below) - (tree.root in below) - are_one
+
+
+def _branches(number: int) -> str:
+    return counted(number, "inner branch", "inner branches")
+
+
+def _join_root_branches(root: Node) -> None:
+    """The two branches at the root were one, so each gets the length and support of the whole."""
+    if len(root.children) != 2:
+        return
+    one, other = root.children
+    length: float | None = math.inf
+    support: float | None = math.inf
+    if one.children and other.children:
+        known = [child.length for child in root.children if child.length is not None]
+        length, support = sum(known) if known else None, larger_support(one, other)
+    one.length = other.length = length
+    one.support = other.support = support
+
+
+def _scale_support(tree: DraftTree) -> None:
+    """Turn percentages into shares, so that one limit serves bootstraps and posteriors."""
+    support = {node: node.support for node in tree.root.top_down() if node.support is not None}
+    largest = max(support.values(), default=0)
+    if largest > 100:
+        raise InputError(
+            f"{tree.origin}: an inner node is labelled {largest:g}, but support runs from 0 to 1 "
+            "or to 100. Rescale the labels, or leave out --collapse-support."
+        )
+    if largest > 1:
+        for node, value in support.items():
+            node.support = value / 100

@@ -1,0 +1,218 @@
+"""A file of several trees as a sample: its burn-in, its compact form and its main tree."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.phrases import counted, listed, shown
+from ..data.tree import Tree, read_only
+from ..data.uncertainty import INNER, SOFT, TIP, Doubt, TreeSample
+from . import limits
+from .draft import DraftTree, ListedTree, Side
+from .shaping import OTHERS_USE, Shaper
+
+DEFAULT_BURN_IN = 0.25
+
+# MrBayes writes gen.500, or rep.500 before version 3.2; BEAST and RevBayes write STATE_500.
+_STEP_OF_CHAIN = re.compile(r"(?:gen[._]|rep\.|state[._])(\d{1,18})", re.IGNORECASE)
+
+
+class Selection(NamedTuple):
+    """The trees of a file that are used."""
+
+    #: One of them, already read.
+    first: DraftTree
+    #: Empty if the file gives one tree.
+    sample: Sequence[ListedTree] = ()
+    starred: ListedTree | None = None
+
+
+def select(tree: DraftTree, side: Side, burn_in: float | None, changes: list[str]) -> Selection:
+    """Drop the burn-in from the file of which `tree` is the first."""
+    trees = tree.listed
+    if len(trees) < 2:
+        return Selection(tree)
+    stars = [each for each in trees if each.is_starred]
+    starred = stars[0] if len(stars) == 1 else None
+    if starred:
+        main, other = starred.read(), trees[starred is trees[0]].read()
+        if set(main.tip_names) != set(other.tip_names):
+            changes.append(
+                f"Took the {side} tree marked * alone, as its file has trees with other tips."
+            )
+            return Selection(main)
+    # MrBayes writes its consensus twice, the second time without support.
+    if len(trees) == 2 and not burn_in and tree.has_shape_of(trees[1].read()):
+        return Selection(starred.read() if starred else tree)
+    if not starred and len({each.weight for each in trees}) > 1:
+        raise InputError(
+            f"{tree.origin} gives its trees different weights ([&W]), but the trees of a sample "
+            "count alike. Give the sample itself, such as MrBayes's .t file, or one tree."
+        )
+    kept = _after_burn_in(trees, burn_in, tree.origin, side, changes)
+    if len(kept) * len(tree.tip_names) > limits.MAX_TIPS_IN_SAMPLE:
+        raise limits.sample_too_large(tree.origin)
+    if len({each.weight for each in kept}) > 1 and starred:
+        changes.append(f"Took the {side} tree marked * alone, as the others have unequal weights.")
+        return Selection(starred.read())
+    return Selection((starred or kept[0]).read(), kept, starred)
+
+
+def _after_burn_in(
+    trees: Sequence[ListedTree], burn_in: float | None, origin: str, side: Side, changes: list[str]
+) -> list[ListedTree]:
+    named = [_STEP_OF_CHAIN.fullmatch(tree.name) for tree in trees if not tree.is_starred]
+    is_chain = bool(named) and all(named)
+    if is_chain:
+        trees = [tree for tree in trees if _STEP_OF_CHAIN.fullmatch(tree.name)]
+    steps = [int(re.sub(r"\D", "", tree.name)) for tree in trees] if is_chain else []
+    # Where runs were joined in one file, the steps start again, and each run has its burn-in.
+    starts = [0, *(at for at in range(1, len(steps)) if steps[at] < steps[at - 1]), len(trees)]
+    amount = DEFAULT_BURN_IN * is_chain if burn_in is None else burn_in
+    kept: list[ListedTree] = []
+    for start, end in pairwise(starts):
+        n_dropped = int(amount if amount >= 1 else round(amount * (end - start), 6))
+        kept += trees[start + n_dropped : end]
+    if not kept:
+        raise InputError(
+            f"{origin} holds {len(trees):,} trees, and --burn-in {amount:g} leaves none. Give "
+            "fewer, or a share such as 25%."
+        )
+    if n_dropped := len(trees) - len(kept):
+        which = "the first" if len(starts) == 2 else f"from the starts of {len(starts) - 1} chains"
+        cause = ", as their names show a chain; --burn-in sets this" if burn_in is None else ""
+        changes.append(
+            f"Dropped {which} {n_dropped:,} of {len(trees):,} {side} trees "
+            f"({n_dropped / len(trees):.0%}) as burn-in{cause}."
+        )
+    return kept
+
+
+def main_of_sample(selection: Selection, shaper: Shaper, changes: list[str]) -> tuple[Tree, Doubt]:
+    """Shape every tree, and choose the one marked *, or else that of highest clade credibility."""
+    side, trees = shaper.side, selection.sample
+    sample = _shaped(trees, shaper, selection.first.origin)
+    totals = shaper.changes(f"the {len(trees):,} {side} trees")
+    clades = _Clades(sample, unrooted=shaper.root_unknown)
+    chosen = selection.starred or trees[clades.most_credible()]
+    shaper.counts.clear()
+    draft = _checked(chosen, shaper, selection.first.origin)
+    shaper.root(draft)
+    tree, soft = shaper.soft_tree(draft)
+    if len(set(clades.topologies().tolist())) == 1:
+        changes += shaper.changes(f"the {side} tree")
+        return tree, Doubt(soft)
+    why = "is marked *" if selection.starred else "has the highest clade credibility"
+    changes += totals
+    changes.append(
+        f"Read a sample of {counted(len(trees), f'{side} tree')}. The reconciliation pools trees "
+        f"from the sample; {OTHERS_USE} only the main tree, {chosen.title}, which {why}."
+    )
+    main = _Clades(_as_sample(tree, soft, sample.names), unrooted=shaper.root_unknown)
+    frequency = np.where(main.is_trivial[:, 0], 1.0, clades.frequency(main.keys[:, 0]))
+    return tree, Doubt(soft, sample, read_only(frequency, float))
+
+
+def _checked(entry: ListedTree, shaper: Shaper, first_origin: str) -> DraftTree:
+    tree = entry.read()
+    nodes = tree.root.top_down()
+    names = [node.name for node in nodes if not node.children]
+    expected = shaper.tips.position.keys()
+    if len(names) != len(expected) or set(names) != expected:
+        raise _other_tips(tree.origin, tree.tip_names, expected, first_origin)
+    if 1 in [len(node.children) for node in nodes]:
+        tree.remove_single_children()
+    return tree
+
+
+def _other_tips(
+    origin: str, names: list[str], expected: Collection[str], first_origin: str
+) -> InputError:
+    present = set(names)
+    differences = {
+        "lacks": [name for name in expected if name not in present],
+        "also has": [name for name in names if name not in expected],
+        "repeats": sorted({a for a, b in pairwise(sorted(names)) if a == b}),
+    }
+    found = " and ".join(
+        f"{how} {listed(tips, shown)}" for how, tips in differences.items() if tips
+    )
+    return InputError(
+        f"{origin}: this tree {found}, unlike {first_origin}. The trees of a sample need the same "
+        "tips. Prune them alike, or save the tree to use in a file of its own."
+    )
+
+
+def _shaped(trees: Sequence[ListedTree], shaper: Shaper, first_origin: str) -> TreeSample:
+    names = [name for name in shaper.tips.names if shaper.kept is None or name in shaper.kept]
+    position = {name: at for at, name in enumerate(names)}
+    kinds = np.empty((len(trees), 2 * len(names) - 1), np.uint8)
+    tips = np.empty((len(trees), len(names)), np.uint16)
+    for row, entry in enumerate(trees):
+        tree = _checked(entry, shaper, first_origin)
+        shaper.root(tree, is_main=False)
+        nodes, soft = shaper.finish(tree)
+        kinds[row] = [(SOFT if node in soft else INNER) if node.children else TIP for node in nodes]
+        tips[row] = [position[node.name] for node in nodes if not node.children]
+    return TreeSample(names, kinds, tips)
+
+
+def _as_sample(tree: Tree, soft: np.ndarray, names: Sequence[str]) -> TreeSample:
+    kinds = np.where(tree.is_tip, TIP, np.where(soft, SOFT, INNER))
+    alone = TreeSample(tree.tip_names, [kinds], [range(tree.n_tips)])
+    return TreeSample(names, alone.kinds, alone.tips_among(names))
+
+
+class _Clades:
+    """The clades of a sample, each as the sum of its tips' random 64-bit keys.
+
+    Arrays have a row for each node and a column for each tree. The chance that two of a million
+    clades share a key is 3e-8.
+    """
+
+    def __init__(self, sample: TreeSample, unrooted: bool) -> None:
+        (n_trees, n_nodes), n_tips = sample.kinds.shape, len(sample.names)
+        is_tip, trees = (sample.kinds == TIP).T, np.arange(n_trees)
+        tip_keys = np.random.default_rng(0).integers(2**64, size=n_tips, dtype=np.uint64)
+        self.keys = keys = np.zeros((n_nodes, n_trees), np.uint64)
+        keys.T[is_tip.T] = tip_keys[sample.tips.ravel()]
+        sizes = np.ones((n_nodes, n_trees), np.int16)
+        for node in reversed(range(n_nodes - 1)):
+            inner = trees[~is_tip[node]]
+            right = node + 2 * sizes[node + 1, inner]
+            keys[node, inner] = keys[node + 1, inner] + keys[right, inner]
+            sizes[node, inner] = sizes[node + 1, inner] + sizes[right, inner]
+        self.is_trivial = is_tip | (sizes >= n_tips - unrooted)
+        #: The splits that the input had, each once.
+        self.is_split = (sample.kinds == INNER).T & ~self.is_trivial
+        if unrooted:
+            np.minimum(keys, keys[0] - keys, out=keys)
+            self.is_split[1] = False
+        self._known, self._counts = np.unique(keys[self.is_split], return_counts=True)
+
+    def frequency(self, keys: np.ndarray) -> np.ndarray:
+        if not len(self._known):
+            return np.zeros(keys.shape)
+        at = np.searchsorted(self._known, keys).clip(max=len(self._known) - 1)
+        return np.where(self._known[at] == keys, self._counts[at], 0) / self.keys.shape[1]
+
+    def most_credible(self) -> int:
+        """The first tree with the largest product of its clades' frequencies."""
+        credibility = np.zeros(self.keys.shape[1])
+        for keys, is_split in zip(self.keys, self.is_split, strict=True):
+            credibility[is_split] += np.log(self.frequency(keys[is_split]))
+        # Rounding differs with the order in which a tree lists its clades.
+        return int(np.argmax(credibility >= credibility.max() - 1e-9))
+
+    def topologies(self) -> np.ndarray:
+        """A number for each tree, which two trees share if they have the same splits."""
+        total = np.zeros(self.keys.shape[1], np.uint64)
+        for keys, is_split in zip(self.keys, self.is_split, strict=True):
+            # Plain sums of keys would agree whenever each tip has the same depth.
+            mixed = (keys ^ (keys >> np.uint64(31))) * (keys | np.uint64(1))
+            total += mixed * is_split
+        return total
