@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.compiling import kernel, lowest_bit, step
 from ..data.tree import Tree
+from ..simulation.bitsets import WORD, packed
 from ..simulation.layout import NONE, Forest, clades_of
 
-_WORD = 64
 _ONE = np.uint64(1)
 _VECTOR = 32  # rows are padded to whole vector registers
 
@@ -21,9 +21,13 @@ class Reference(NamedTuple):
     """The fixed tree, its inner nodes first and after their children, and the rows of endings.
 
     The row of an ending is `rows[clade]`. For two clades it is `ghost_rows` of each, summed.
+    `sole_tips[clade]` is the one tip that the row agrees with, or NONE unless there is just one.
     """
 
     children: np.ndarray
+    parents: np.ndarray
+    siblings: np.ndarray
+    sole_tips: np.ndarray
     rows: np.ndarray
     ghost_rows: np.ndarray
     supports: np.ndarray
@@ -50,11 +54,18 @@ def make_reference(tree: Tree, rows: np.ndarray, ghost_rows: np.ndarray | None =
         return padded
 
     rows = arranged(rows)
-    is_positive = np.zeros((len(rows), (len(inner) // _WORD + 1) * _WORD), bool)
-    is_positive[:, : len(inner)] = rows[:, : len(inner)] > 0
-    supports = np.packbits(is_positive, axis=1, bitorder="little").view("<u8").astype(np.uint64)
-    ghost_rows = rows if ghost_rows is None else arranged(ghost_rows)
-    return Reference(children.astype(np.uint32), rows, ghost_rows, supports)
+    parents, siblings = np.zeros((2, tree.n_nodes), np.uint32)
+    parents[children], siblings[children] = np.arange(len(inner))[:, np.newaxis], children[:, ::-1]
+    on_tips = rows[:, len(inner) :] > 0
+    return Reference(
+        children=children.astype(np.uint32),
+        parents=parents,
+        siblings=siblings,
+        sole_tips=np.where(on_tips.sum(axis=1) == 1, len(inner) + on_tips.argmax(axis=1), NONE),
+        rows=rows,
+        ghost_rows=rows if ghost_rows is None else arranged(ghost_rows),
+        supports=packed(rows[:, : len(inner)] > 0),
+    )
 
 
 def row_type(weight: int) -> type:
@@ -97,15 +108,25 @@ def masst_size(reference: Reference, scratch: Scratch, nodes: np.ndarray) -> int
         _write_ending(reference, scratch, nodes[0], free[0])
         scratch.slot_of[0] = free[0]
     for node in range(len(nodes) - 1, -1, -1):
-        first = nodes[node]
-        if first < 0:
+        if nodes[node] < 0:
             continue
-        for daughter in range(first, first + 2):
+        first = np.uint32(nodes[node])
+        second = first + _ONE
+        if _meets_one_tip(reference, nodes[first]):
+            first, second = second, first
+        can_graft = _meets_one_tip(reference, nodes[second])
+        for daughter in (first, second):
             if nodes[daughter] < 0:
                 scratch.slot_of[daughter] = free[used]
                 _write_ending(reference, scratch, nodes[daughter], free[used])
                 used += 1
-        left, right, joined = scratch.slot_of[first], scratch.slot_of[first + 1], free[used]
+            if can_graft:
+                break
+        if can_graft:
+            scratch.slot_of[node] = scratch.slot_of[first]
+            _graft(reference, scratch, scratch.slot_of[first], clades_of(nodes[second])[0])
+            continue
+        left, right, joined = scratch.slot_of[first], scratch.slot_of[second], free[used]
         _join(reference, scratch, left, right, joined)
         scratch.slot_of[node] = joined
         free[used], free[used - 1] = left, right
@@ -113,6 +134,30 @@ def masst_size(reference: Reference, scratch: Scratch, nodes: np.ndarray) -> int
     root_slot = scratch.slot_of[0]
     free[0] = root_slot
     return scratch.rows[root_slot, max(len(reference.children) - 1, 0)]
+
+
+@step
+def _meets_one_tip(reference: Reference, code: int) -> bool:
+    clade, second = clades_of(code)
+    return code < 0 and second == NONE and reference.sole_tips[clade] != NONE
+
+
+@step
+def _graft(reference: Reference, scratch: Scratch, slot: int, clade: int) -> None:
+    """Turn a row into its parent's, whose other daughter agrees with just one tip.
+
+    Only the path from that tip to the root can change.
+    """
+    row, node = scratch.rows[slot], np.uint32(reference.sole_tips[clade])
+    weight, best_beside = reference.rows[clade, node], 0
+    row[node] = max(row[node], weight)
+    root = max(len(reference.children) - 1, 0)
+    while node != root:
+        best_beside = max(best_beside, row[reference.siblings[node]])
+        node = reference.parents[node]
+        row[node] = max(row[node], weight + best_beside)
+    for word in range(scratch.supports.shape[1]):
+        scratch.supports[slot, word] |= reference.supports[clade, word]
 
 
 @step
@@ -147,7 +192,7 @@ def _join(reference: Reference, scratch: Scratch, left: int, right: int, joined:
         supports[joined, word] = supports[left, word] | supports[right, word]
         both = supports[left, word] & supports[right, word]
         while both:
-            inner = np.uint64(word * _WORD) + lowest_bit(both)
+            inner = np.uint64(word * WORD) + lowest_bit(both)
             both &= both - _ONE
             a, b = reference.children[inner, 0], reference.children[inner, 1]
             paired = max(one[a] + other[b], one[b] + other[a])

@@ -9,8 +9,9 @@ _FIRST_MIXER = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_MIXER = np.uint64(0x94D049BB133111EB)
 
 #: The simulator's time goes to branches that hang on a draw. They resolve sooner when the draw
-#: was made one call ahead.
-STATE = np.dtype([("counter", np.uint64), ("ahead", np.float64)])
+#: was made a few calls ahead. The increment is odd, so the counter's low bits visit each in turn.
+_AHEAD = 4
+STATE = np.dtype([("counter", np.uint64), ("ahead", np.float64, _AHEAD)])
 
 
 def simulation_seeds(rng: np.random.Generator, size: int) -> np.ndarray:
@@ -21,19 +22,21 @@ def simulation_seeds(rng: np.random.Generator, size: int) -> np.ndarray:
 @step
 def reseed(state: np.ndarray, seed: np.uint64) -> None:
     state[0].counter = seed
-    uniform(state)
+    for _ in range(_AHEAD):
+        uniform(state)
 
 
 @step
 def uniform(state: np.ndarray) -> float:
     """A draw from [0, 1)."""
     own = state[0]
-    draw, bits = own.ahead, own.counter + _INCREMENT
-    own.counter = bits
+    own.counter = bits = own.counter + _INCREMENT
+    turn = bits % np.uint64(_AHEAD)
+    draw = own.ahead[turn]
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIXER
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MIXER
     bits ^= bits >> np.uint64(31)
-    own.ahead = float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+    own.ahead[turn] = float(np.int64(bits >> np.uint64(11))) * 2.0**-53
     return draw
 
 

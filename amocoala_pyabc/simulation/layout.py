@@ -55,13 +55,18 @@ LINEAGE = np.dtype(
 # The entries of Workspace.cursor.
 QUEUE_HEAD, QUEUE_TAIL, N_LINEAGES = range(3)
 
+# The rows of Workspace.sets, each a set of host nodes. See `timing` and `patching`.
+PAST, FUTURE, BEFORE, AFTER, CHANGED_EARLIER, CHANGED_LATER = range(6)
+N_SETS = 6
+
 
 class World(NamedTuple):
     """Everything that stays fixed during a run."""
 
     arcs: np.ndarray
     pulls: np.ndarray
-    ancestors: np.ndarray  # the timing sets before any switch
+    earlier: np.ndarray  # the timing sets before any switch
+    later: np.ndarray
     article_rules: bool
     root_probability: float
     max_tips: int
@@ -76,8 +81,9 @@ class Workspace(NamedTuple):
     cursor: np.ndarray
     counts: np.ndarray
     earlier: np.ndarray  # the timing sets
-    past: np.ndarray
-    affected: np.ndarray
+    later: np.ndarray
+    sets: np.ndarray
+    allowed: np.ndarray  # the arcs that a lineage may switch to
 
 
 class Forest(NamedTuple):

@@ -1,5 +1,7 @@
 """What each event does to the tree being grown. `rules` decides which event happens."""
 
+import numpy as np
+
 from ..core.compiling import step
 from .generator import uniform
 from .layout import (
@@ -27,13 +29,13 @@ from .timing import constrain
 
 @step
 def _enqueue(work: Workspace, lineage: int) -> None:
-    work.queue[work.cursor[QUEUE_TAIL] & (len(work.queue) - 1)] = lineage
+    work.queue[np.uint64(work.cursor[QUEUE_TAIL] & (len(work.queue) - 1))] = lineage
     work.cursor[QUEUE_TAIL] += 1
 
 
 @step
 def dequeue(work: Workspace) -> int:
-    lineage = work.queue[work.cursor[QUEUE_HEAD] & (len(work.queue) - 1)]
+    lineage = work.queue[np.uint64(work.cursor[QUEUE_HEAD] & (len(work.queue) - 1))]
     work.cursor[QUEUE_HEAD] += 1
     return lineage
 
@@ -42,7 +44,7 @@ def dequeue(work: Workspace) -> int:
 def start_lineage(work: Workspace, arc: int, origin: int, last_switch: int) -> None:
     lineage = work.cursor[N_LINEAGES]
     work.cursor[N_LINEAGES] += 1
-    new = work.lineages[lineage]
+    new = work.lineages[np.uint64(lineage)]
     new.start = new.arc = arc
     new.origin, new.forced_arc, new.last_switch = origin, NONE, last_switch
     _enqueue(work, lineage)
@@ -78,10 +80,12 @@ def switch(world: World, work: Workspace, lineage: int, target: int) -> None:
     mother.target = target
     constrain(world, work, mother.arc, target)
     _split(work, lineage, SWITCH)
-    stays_first = uniform(work.random) < 0.5
-    for stays in (stays_first, not stays_first):
-        arc, origin = (mother.arc, ORDINARY) if stays else (target, JUST_SWITCHED)
-        start_lineage(work, arc, origin, lineage)
+    for _ in range(2):
+        start_lineage(work, mother.arc, ORDINARY, lineage)
+    # Either daughter may be the one that leaves. An index costs less than a branch on the coin.
+    leaver = work.lineages[np.uint64(mother.node + (uniform(work.random) < 0.5))]
+    leaver.start = leaver.arc = target
+    leaver.origin = JUST_SWITCHED
 
 
 @step

@@ -12,11 +12,12 @@ from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
 from ..data.tree import read_only
 from .batches import grow_forest
+from .bitsets import aligned
 from .generator import STATE
 from .giving_up import trees_needed
-from .layout import ARC, LINEAGE, N_COUNTS, PULL, Forest, Workspace, World
+from .layout import ARC, LINEAGE, N_COUNTS, N_SETS, PULL, Forest, Workspace, World
 from .spreads import SpreadTable, links_by_clade, pulls_by_node, spread_table
-from .timing import ancestor_sets, timing_bits
+from .timing import host_order, timing_bits
 
 RULE_SETS = ("program", "article")
 
@@ -76,23 +77,24 @@ class Simulator:
         return World(
             arcs,
             np.concatenate(pulls),
-            ancestor_sets(host),
+            *host_order(host),
             self.rules == "article",
             self.root_probability,
             self.max_tips,
         )
 
     def workspace(self) -> Workspace:
-        ancestors = self.world.ancestors
+        world = self.world
         return Workspace(
             random=np.zeros(1, STATE),
             lineages=np.empty(2 * self.max_tips + 1, LINEAGE),
             queue=np.empty(2 ** (self.max_tips + 1).bit_length(), np.uint32),
             cursor=np.empty(3, np.int64),
             counts=np.empty(N_COUNTS, np.int64),
-            earlier=np.empty_like(ancestors),
-            past=np.empty(ancestors.shape[0], np.uint64),
-            affected=np.empty(ancestors.shape[1], np.uint64),
+            earlier=aligned(world.earlier),
+            later=aligned(world.later),
+            sets=aligned(np.zeros((N_SETS, world.later.shape[1]), np.uint64)),
+            allowed=np.empty(len(world.arcs), np.int32),
         )
 
     def batch(

@@ -1,22 +1,24 @@
 """Which switches time allows.
 
-`earlier[:, v]` is the bit set of the host nodes known to be no later than node v: those that
-reach v in the graph of host arcs and past switches. Only inner nodes need a set and a bit,
-because no edge ever leaves a tip. All tips share one spare bit that is never set.
+One host node is no later than another if it reaches it in the graph of host arcs and past
+switches. That order is kept in bit sets, by `sweeping` for a small host tree and by `patching`
+for a large one. Only inner nodes need a set and a bit, because no edge ever leaves a tip. All
+tips share a spare bit that is never set, and its set, which stays empty.
 """
 
 import numpy as np
 
 from ..core.compiling import step
 from ..data.tree import Tree
+from . import patching, sweeping
+from .bitsets import BLOCK, WORD, contains, packed
 from .generator import below
-from .layout import NONE, Workspace, World
-
-_WORD = 64
-_ONE = np.uint64(1)
+from .layout import NONE, PAST, Workspace, World
 
 # Most arcs are allowed, so a few blind draws nearly always spare us the full list.
 BLIND_DRAWS = 8
+#: Above this many hosts, finding the sets that a switch changes is faster than sweeping them all.
+MOST_HOSTS_TO_SWEEP = 2 * WORD
 
 
 def timing_bits(host: Tree) -> np.ndarray:
@@ -24,95 +26,98 @@ def timing_bits(host: Tree) -> np.ndarray:
     return np.where(host.is_tip, host.n_tips - 1, np.cumsum(~host.is_tip) - 1)
 
 
-def ancestor_sets(host: Tree) -> np.ndarray:
-    """The timing sets of the host tree alone."""
-    n_inner = host.n_tips - 1
-    bits = timing_bits(host).tolist()
-    sets = np.zeros((n_inner // _WORD + 1, n_inner), np.uint64)
-    for node in np.flatnonzero(~host.is_tip):
-        bit = bits[node]
-        if node > 0:
-            sets[:, bit] = sets[:, bits[host.parent[node]]]
-        sets[bit // _WORD, bit] |= np.uint64(1 << bit % _WORD)
-    return sets
+def host_order(host: Tree) -> tuple[np.ndarray, np.ndarray]:
+    """The tables `earlier` and `later` of the host tree alone. Sweeping needs no `later`."""
+    is_above = np.zeros((host.n_tips, host.n_tips), bool)
+    # In preorder, the inner nodes of a clade follow each other.
+    for bit, n_tips in enumerate(host.tip_count[~host.is_tip].tolist()):
+        is_above[bit, bit : bit + n_tips - 1] = True
+    earlier, later = packed(is_above.T), packed(is_above)
+    if host.n_tips <= MOST_HOSTS_TO_SWEEP:
+        earlier, later = earlier.T, later[:0]
+    return _in_whole_blocks(earlier), _in_whole_blocks(later)
+
+
+def _in_whole_blocks(table: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(np.pad(table, ((0, 0), (0, -table.shape[1] % BLOCK))))
 
 
 @step
-def _bit_of(word: np.uint64, bit: int) -> np.uint64:
-    return (word >> np.uint64(bit & (_WORD - 1))) & _ONE
+def _is_swept(work: Workspace) -> bool:
+    return len(work.later) == 0
 
 
 @step
 def reset_timing(world: World, work: Workspace) -> None:
-    for word in range(world.ancestors.shape[0]):
-        for node in range(world.ancestors.shape[1]):
-            work.earlier[word, node] = world.ancestors[word, node]
+    if _is_swept(work):
+        sweeping.reset(world, work)
+    else:
+        patching.reset(world, work)
 
 
 @step
 def gather_past(world: World, work: Workspace, lineage: int) -> None:
-    """Put in `work.past` every node that is no later than this lineage.
+    """Put in the set PAST every node that is no later than this lineage.
 
     A switch that the lineage inherits matters only while it stays on the same arc. Once it has
     moved down, the node above its arc is already later than both parents of that switch.
     """
-    arcs, earlier, here = world.arcs, work.earlier, work.lineages[lineage]
-    for word in range(len(work.past)):
-        past = earlier[word, arcs[here.arc].parent_bit]
-        ancestor = here.last_switch
-        while ancestor != NONE:
-            switch = work.lineages[ancestor]
-            past |= earlier[word, arcs[switch.arc].parent_bit]
-            past |= earlier[word, arcs[switch.target].parent_bit]
-            ancestor = switch.last_switch
-        work.past[word] = past
-
-
-@step
-def allows(world: World, work: Workspace, donor: int, recipient: int) -> bool:
-    """After `gather_past`: are the arcs apart, and can they be alive at the same time?"""
-    giver, taker = world.arcs[donor], world.arcs[recipient]
-    has_ended = _bit_of(work.past[taker.bit // _WORD], taker.bit)
-    is_yet_to_start = _bit_of(work.earlier[giver.bit // _WORD, taker.parent_bit], giver.bit)
-    return bool((recipient != donor) & ((has_ended | is_yet_to_start) == 0))
-
-
-@step
-def draw_switch_target(world: World, work: Workspace, lineage: int) -> int:
-    """An arc drawn uniformly among those that time allows, or NONE."""
-    donor, n_arcs = work.lineages[lineage].arc, len(world.arcs)
-    if donor == 0:
-        return NONE
-    gather_past(world, work, lineage)
-    for _ in range(BLIND_DRAWS):
-        recipient = 1 + below(work.random, n_arcs - 1)
-        if allows(world, work, donor, recipient):
-            return recipient
-    n_allowed = 0
-    for recipient in range(1, n_arcs):
-        n_allowed += allows(world, work, donor, recipient)
-    to_skip = below(work.random, n_allowed)
-    for recipient in range(1, n_arcs):
-        to_skip -= allows(world, work, donor, recipient)
-        if to_skip < 0:
-            return recipient
-    return NONE
+    if _is_swept(work):
+        sweeping.gather_past(world, work, lineage)
+    else:
+        patching.gather_past(world, work, lineage)
 
 
 @step
 def constrain(world: World, work: Workspace, donor: int, recipient: int) -> None:
     """After `gather_past`: record that the two arcs were alive at the same time."""
-    giver, taker = world.arcs[donor], world.arcs[recipient]
-    if giver.left == NONE and taker.left == NONE:
+    if world.arcs[donor].left == NONE and world.arcs[recipient].left == NONE:
         return
-    earlier, affected = work.earlier, work.affected
-    giver_bit, taker_bit = giver.bit, taker.bit
-    for node in range(len(affected)):
-        is_later = _bit_of(earlier[giver_bit // _WORD, node], giver_bit)
-        is_later |= _bit_of(earlier[taker_bit // _WORD, node], taker_bit)
-        affected[node] = np.uint64(0) - is_later  # all ones or all zeros, so the loops vectorise
-    for word in range(len(work.past)):
-        past = work.past[word] | earlier[word, taker.parent_bit]
-        if past:
-            for node in range(len(affected)):
-                earlier[word, node] |= past & affected[node]
+    if _is_swept(work):
+        sweeping.constrain(world, work, donor, recipient)
+    else:
+        patching.constrain(world, work, donor, recipient)
+
+
+@step
+def _reaches(work: Workspace, bit: int, other_bit: int) -> bool:
+    if _is_swept(work):
+        return sweeping.reaches(work, bit, other_bit)
+    return patching.reaches(work, bit, other_bit)
+
+
+@step
+def allows(world: World, work: Workspace, donor: int, recipient: int) -> bool:
+    """After `gather_past`: are the arcs apart, and can they be alive at the same time?"""
+    giver, taker = world.arcs[donor], world.arcs[np.uint32(recipient)]
+    has_ended = contains(work.sets, PAST, taker.bit)
+    is_yet_to_start = _reaches(work, giver.bit, taker.parent_bit)
+    return not ((recipient == donor) | has_ended | is_yet_to_start)
+
+
+@step
+def draw_switch_target(world: World, work: Workspace, lineage: int) -> int:
+    """An arc drawn uniformly among those that time allows, or NONE."""
+    donor = work.lineages[lineage].arc
+    if donor == 0:
+        return NONE
+    gather_past(world, work, lineage)
+    for _ in range(BLIND_DRAWS):
+        recipient = 1 + below(work.random, len(world.arcs) - 1)
+        if allows(world, work, donor, recipient):
+            return recipient
+    n_allowed = _list_allowed(world, work, donor)
+    place = below(work.random, n_allowed)
+    return work.allowed[place] if n_allowed else NONE
+
+
+@step
+def _list_allowed(world: World, work: Workspace, donor: int) -> int:
+    """Fill `work.allowed` in preorder, passing over the clades that are yet to start."""
+    n_allowed, recipient, donor_bit = 0, 1, world.arcs[donor].bit
+    while recipient < len(world.arcs):
+        taker = world.arcs[np.uint64(recipient)]
+        work.allowed[np.uint64(n_allowed)] = recipient
+        n_allowed += (recipient != donor) & (not contains(work.sets, PAST, taker.bit))
+        recipient += 2 * taker.host_tips - 1 if _reaches(work, donor_bit, taker.bit) else 1
+    return n_allowed
