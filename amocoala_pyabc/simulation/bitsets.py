@@ -1,6 +1,7 @@
-"""Tables of bit sets, one set a row, that compiled code combines a cache line at a time.
+"""Bit sets that compiled code combines as single numbers.
 
-numba's own vectorised loops take longer to start than a row this short takes to finish.
+numba's own vectorised loops take longer to start than sets this short take to finish. So the
+width of a table's rows is part of its type, and the code is compiled once for each width.
 """
 
 from collections.abc import Callable
@@ -14,24 +15,31 @@ from numba.extending import models, register_model
 from ..core.compiling import intrinsic, step
 
 WORD = 64
-#: The words of one block.
-BLOCK = 8
 _LINE_BYTES = 64
-_VECTOR = ir.VectorType(ir.IntType(WORD), BLOCK)
+
+
+def packed(is_member: np.ndarray) -> np.ndarray:
+    """The sets whose members a matrix of booleans marks, as a matrix of words."""
+    octets = np.packbits(padded(is_member, WORD), axis=1, bitorder="little")
+    return octets.view("<u8").astype(np.uint64)
+
+
+def padded(matrix: np.ndarray, multiple: int) -> np.ndarray:
+    """`matrix` with columns of zeros added, until it has a multiple of this many."""
+    return np.ascontiguousarray(np.pad(matrix, ((0, 0), (0, -matrix.shape[1] % multiple))))
+
+
+def as_table(words: np.ndarray) -> np.ndarray:
+    """A matrix of words as a table for `load` and `store`."""
+    return words.view([("words", np.uint64, (words.shape[1],))])[:, 0]
 
 
 def aligned(table: np.ndarray) -> np.ndarray:
     """A copy that starts on a cache line."""
-    padded = np.empty(table.nbytes + _LINE_BYTES, np.uint8)
-    copy = np.ndarray(table.shape, table.dtype, padded, -padded.ctypes.data % _LINE_BYTES)
+    room = np.empty(table.nbytes + _LINE_BYTES, np.uint8)
+    copy = np.ndarray(table.shape, table.dtype, room, -room.ctypes.data % _LINE_BYTES)
     copy[...] = table
     return copy
-
-
-def packed(is_member: np.ndarray) -> np.ndarray:
-    """The sets whose members a matrix of booleans marks."""
-    whole_words = np.ascontiguousarray(np.pad(is_member, ((0, 0), (0, -is_member.shape[1] % WORD))))
-    return np.packbits(whole_words, axis=1, bitorder="little").view("<u8").astype(np.uint64)
 
 
 @step
@@ -46,100 +54,115 @@ def bit_in_word(member: int) -> np.uint64:
 
 @step
 def contains(table: np.ndarray, row: int, member: int) -> bool:
-    return bool(table[row, word_of(member)] & bit_in_word(member))
+    return bool(table[row].words[word_of(member)] & bit_in_word(member))
 
 
-@step
-def n_blocks(table: np.ndarray) -> int:
-    return table.shape[1] // BLOCK
+class _BitsType(types.Type):
+    def __init__(self, n_words: int) -> None:
+        super().__init__(f"bits({n_words})")
+        self.n_words = n_words
 
 
-class _BlockType(types.Type):
-    pass
+@register_model(_BitsType)
+class _BitsModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, bits: _BitsType) -> None:
+        super().__init__(manager, bits, ir.VectorType(ir.IntType(WORD), bits.n_words))
 
 
-_block = _BlockType("block")
-
-
-@register_model(_BlockType)
-class _BlockModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, front_end_type: Any) -> None:
-        super().__init__(manager, front_end_type, _VECTOR)
+def _row_type(table: Any) -> _BitsType:
+    return _BitsType(table.dtype.size * 8 // WORD)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    table = context.make_array(signature.args[0])(context, builder, arguments[0])
+    table = signature.args[0]
     row = builder.gep(
-        table.data, [builder.mul(arguments[1], builder.extract_value(table.shape, 1))]
+        context.make_array(table)(context, builder, arguments[0]).data, [arguments[1]]
     )
-    return builder.gep(builder.bitcast(row, _VECTOR.as_pointer()), [arguments[2]])
+    return builder.bitcast(row, context.get_value_type(_row_type(table)).as_pointer())
 
 
 @intrinsic
-def load(_typing_context: Any, table: Any, row: Any, block: Any) -> Any:
-    """One block of a row."""
+def load(_typing_context: Any, table: Any, row: Any) -> Any:
+    """One row of a table."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8, typ=_VECTOR)
+        vector = context.get_value_type(signature.return_type)
+        return builder.load(_address(context, builder, signature, arguments), align=8, typ=vector)
 
-    return _block(table, types.int64, types.int64), generate
+    return _row_type(table)(table, types.int64), generate
 
 
 @intrinsic
-def store(_typing_context: Any, table: Any, row: Any, block: Any, value: Any) -> Any:
+def store(_typing_context: Any, table: Any, row: Any, bits: Any) -> Any:
     """The inverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
         return context.get_dummy_value()
 
-    return types.none(table, types.int64, types.int64, _block), generate
+    return types.none(table, types.int64, _row_type(table)), generate
 
 
 @intrinsic
-def occupied_words(_typing_context: Any, value: Any) -> Any:
-    """One bit for each word of a block, set if the word has a member."""
+def repeated(_typing_context: Any, table: Any, word: Any) -> Any:
+    """A row for `table` in which every word is this one."""
 
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        is_occupied = builder.icmp_unsigned("!=", arguments[0], _VECTOR(None))
-        return builder.zext(builder.bitcast(is_occupied, ir.IntType(BLOCK)), ir.IntType(WORD))
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, index = context.get_value_type(signature.return_type), ir.IntType(32)
+        first = builder.insert_element(vector(None), arguments[1], index(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(index, vector.count)(None))
 
-    return types.int64(_block), generate
-
-
-@intrinsic
-def mask_of(_typing_context: Any, value: Any) -> Any:
-    """The block with all bits set in each word that has a member."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.sext(builder.icmp_unsigned("!=", arguments[0], _VECTOR(None)), _VECTOR)
-
-    return _block(_block), generate
+    return _row_type(table)(table, types.uint64), generate
 
 
 @intrinsic
-def repeated(_typing_context: Any, word: Any) -> Any:
-    """The block in which every word is this one."""
+def mask_of(_typing_context: Any, bits: Any) -> Any:
+    """All bits set in each word that has a member."""
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        index = ir.IntType(32)
-        first = builder.insert_element(_VECTOR(None), arguments[0], index(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(index, BLOCK)(None))
+        vector = arguments[0].type
+        return builder.sext(builder.icmp_unsigned("!=", arguments[0], vector(None)), vector)
 
-    return _block(types.uint64), generate
+    return bits(bits), generate
 
 
-def _on_two_blocks(operation: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+@intrinsic
+def is_empty(_typing_context: Any, bits: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        flags = _occupied(builder, arguments[0])
+        return builder.icmp_unsigned("==", flags, flags.type(0))
+
+    return types.boolean(bits), generate
+
+
+@intrinsic
+def occupied_words(_typing_context: Any, bits: Any, first: Any) -> Any:
+    """One bit for each of the 64 words from `first` on, set if that word has a member."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        flags, wide = _occupied(builder, arguments[0]), ir.IntType(max(bits.n_words, WORD))
+        shifted = builder.lshr(builder.zext(flags, wide), builder.zext(arguments[1], wide))
+        return builder.trunc(shifted, ir.IntType(WORD))
+
+    return types.int64(bits, types.int64), generate
+
+
+def _occupied(builder: Any, vector: Any) -> Any:
+    is_occupied = builder.icmp_unsigned("!=", vector, vector.type(None))
+    return builder.bitcast(is_occupied, ir.IntType(vector.type.count))
+
+
+def _on_two_sets(operation: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
     @intrinsic
     def apply(_typing_context: Any, left: Any, right: Any) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
             return operation(builder, *arguments)
 
-        return _block(_block, _block), generate
+        return left(left, left), generate
 
     return apply
 
 
-either = _on_two_blocks(lambda builder, left, right: builder.or_(left, right))
-both = _on_two_blocks(lambda builder, left, right: builder.and_(left, right))
-without = _on_two_blocks(lambda builder, left, right: builder.and_(left, builder.not_(right)))
+either = _on_two_sets(lambda builder, left, right: builder.or_(left, right))
+both = _on_two_sets(lambda builder, left, right: builder.and_(left, right))
+without = _on_two_sets(lambda builder, left, right: builder.and_(left, builder.not_(right)))

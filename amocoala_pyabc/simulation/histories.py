@@ -107,6 +107,6 @@ def _reconciliation(lineages: np.ndarray) -> pd.DataFrame:
             "event": ["stop" if event == NONE else _COUNTED[event] for event in lineages["event"]],
             "start": lineages["start"].astype(int),
             "host": lineages["arc"].astype(int),
-            "target": np.where(has_target, lineages["target"], NONE).astype(int),
+            "target": np.where(has_target, lineages["target"].astype(int), NONE),
         }
     )

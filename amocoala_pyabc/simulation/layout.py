@@ -1,6 +1,6 @@
 """The flat arrays that the compiled simulator reads and writes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,25 +14,31 @@ TIPS, LINKS = 6, 7
 N_COUNTS = 8
 
 # Where a lineage came from, until its next event.
-ORDINARY, FIRST, JUST_SWITCHED, FIRST_OF_TWINS = range(4)
+ORDINARY, FIRST, JUST_SWITCHED, FIRST_OF_TWINS = ORIGINS = range(4)
 
 #: One record for each host node, and for the arc above it.
 ARC = np.dtype(
     [
         ("vertical", np.float64),
         ("horizontal", np.float64),
-        ("left", np.int32),  # NONE for a tip
-        ("right", np.int32),
-        ("host_tips", np.int32),
+        ("left", np.int16),  # NONE for a tip
+        ("right", np.int16),
+        ("host_tips", np.int16),
+        ("bit", np.uint16),  # the node's place in the timing sets
+        ("parent_bit", np.uint16),
+        ("parent_is_covered", np.bool_),  # vertical(parent) is exactly 1
+    ],
+    align=True,
+)
+
+#: The same, for what only a spread reads.
+CLADE = np.dtype(
+    [
         ("ghost_tips", np.int32),  # the symbionts with a host under this node
         ("ghost_links", np.int32),
         ("first_pull", np.uint32),  # the node's range in the list of pulls
         ("end_pull", np.uint32),
-        ("bit", np.uint32),  # the node's place in the timing sets
-        ("parent_bit", np.uint32),
-        ("parent_is_covered", np.bool_),  # vertical(parent) is exactly 1
-    ],
-    align=True,
+    ]
 )
 
 #: One record for each pair of host nodes that a horizontal spread can join.
@@ -43,10 +49,10 @@ LINEAGE = np.dtype(
     [
         ("start", np.uint32),
         ("arc", np.uint32),
-        ("origin", np.int32),
+        ("origin", np.uint32),
         ("forced_arc", np.int32),  # where its twin was lost to
         ("last_switch", np.int32),  # the latest switch above it, until it leaves the arc
-        ("target", np.int32),
+        ("target", np.uint32),
         ("event", np.int32),
         ("node", np.int32),  # its first daughter, or its ending
     ]
@@ -55,18 +61,14 @@ LINEAGE = np.dtype(
 # The entries of Workspace.cursor.
 QUEUE_HEAD, QUEUE_TAIL, N_LINEAGES = range(3)
 
-# The rows of Workspace.sets, each a set of host nodes. See `timing` and `patching`.
-PAST, FUTURE, BEFORE, AFTER, CHANGED_EARLIER, CHANGED_LATER = range(6)
-N_SETS = 6
-
 
 class World(NamedTuple):
     """Everything that stays fixed during a run."""
 
     arcs: np.ndarray
+    clades: np.ndarray
     pulls: np.ndarray
-    earlier: np.ndarray  # the timing sets before any switch
-    later: np.ndarray
+    order: Any  # the timing sets before any switch
     article_rules: bool
     root_probability: float
     max_tips: int
@@ -80,9 +82,7 @@ class Workspace(NamedTuple):
     queue: np.ndarray  # a ring whose length is a power of two
     cursor: np.ndarray
     counts: np.ndarray
-    earlier: np.ndarray  # the timing sets
-    later: np.ndarray
-    sets: np.ndarray
+    order: Any  # the timing sets
     allowed: np.ndarray  # the arcs that a lineage may switch to
 
 

@@ -95,8 +95,9 @@ def lose(world: World, work: Workspace, lineage: int) -> None:
     lower_arc = arc.left if uniform(work.random) < 0.5 else arc.right
     if survivor.forced_arc != NONE:
         lower_arc = survivor.forced_arc
-    if survivor.origin == FIRST_OF_TWINS and not world.article_rules:
-        work.lineages[lineage + 1].forced_arc = lower_arc
+    leads_its_twin = (survivor.origin == FIRST_OF_TWINS) & (not world.article_rules)
+    # With no twin to lead it marks itself, which is undone below and costs less than a branch.
+    work.lineages[np.uint64(lineage + leads_its_twin)].forced_arc = lower_arc
     survivor.arc, survivor.origin = lower_arc, ORDINARY
     survivor.forced_arc = survivor.last_switch = NONE
     work.counts[LOSS] += 1
@@ -113,11 +114,11 @@ def stop(work: Workspace, lineage: int) -> None:
 @step
 def spread_vertically(world: World, work: Workspace, lineage: int) -> None:
     ghost = work.lineages[lineage]
-    arc = world.arcs[ghost.arc]
+    clade = world.clades[ghost.arc]
     ghost.event, ghost.node = VERTICAL_SPREAD, ending(ghost.arc, NONE)
     work.counts[VERTICAL_SPREAD] += 1
-    work.counts[TIPS] += arc.ghost_tips - 1
-    work.counts[LINKS] += arc.ghost_links
+    work.counts[TIPS] += clade.ghost_tips - 1
+    work.counts[LINKS] += clade.ghost_links
 
 
 @step
@@ -126,4 +127,4 @@ def spread_horizontally(world: World, work: Workspace, lineage: int, pull: int) 
     ghost.event, ghost.target, ghost.node = HORIZONTAL_SPREAD, target, ending(ghost.arc, target)
     work.counts[HORIZONTAL_SPREAD] += 1
     work.counts[TIPS] += world.pulls[pull].ghost_tips - 1
-    work.counts[LINKS] += world.arcs[ghost.arc].ghost_links + world.arcs[target].ghost_links
+    work.counts[LINKS] += world.clades[ghost.arc].ghost_links + world.clades[target].ghost_links

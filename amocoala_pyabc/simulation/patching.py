@@ -1,117 +1,124 @@
 """The order of a large host tree, in two tables of which a switch changes only a few rows.
 
-`earlier[v]` is the set of nodes no later than v, and `later` is its transpose. A switch puts one
-set of nodes before another, and each table tells which rows of the other do not yet say so.
+A switch puts one set of nodes before another, and each table tells which rows of the other do
+not yet say so.
 """
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.compiling import lowest_bit, step
 from .bitsets import (
-    BLOCK,
     WORD,
+    as_table,
     both,
     contains,
     either,
+    is_empty,
     load,
-    n_blocks,
     occupied_words,
+    packed,
+    padded,
+    repeated,
     store,
     without,
 )
-from .layout import (
-    AFTER,
-    BEFORE,
-    CHANGED_EARLIER,
-    CHANGED_LATER,
-    FUTURE,
-    NONE,
-    PAST,
-    Workspace,
-    World,
-)
+from .layout import NONE, Workspace, World
+
+_WORDS_A_REGISTER = 4
+
+# The rows of Order.sets. FUTURE holds the nodes that are later than all of PAST.
+PAST, FUTURE, BEFORE, AFTER, CHANGED_EARLIER, CHANGED_LATER = _SETS = range(6)
+
+
+class Order(NamedTuple):
+    """Row v of `earlier` is the set of nodes no later than v, and `later` is its transpose."""
+
+    earlier: np.ndarray
+    later: np.ndarray
+    sets: np.ndarray
+
+
+def order_of(is_above: np.ndarray) -> Order:
+    empty_sets = np.zeros((len(_SETS), len(is_above)), bool)
+    tables = is_above.T, is_above, empty_sets
+    return Order(*(as_table(padded(packed(table), _WORDS_A_REGISTER)) for table in tables))
 
 
 @step
-def reset(world: World, work: Workspace) -> None:
-    _restore(work.earlier, world.earlier, work.sets, CHANGED_EARLIER)
-    _restore(work.later, world.later, work.sets, CHANGED_LATER)
+def reset(order: Order, original: Order) -> None:
+    _restore(order.earlier, original.earlier, order.sets, CHANGED_EARLIER)
+    _restore(order.later, original.later, order.sets, CHANGED_LATER)
 
 
 @step
 def _restore(table: np.ndarray, original: np.ndarray, sets: np.ndarray, changed: int) -> None:
-    for word in range(sets.shape[1]):
-        for block in range(n_blocks(table)):
-            rows = sets[changed, word]
+    for word, rows in enumerate(sets[changed].words):
+        while rows:
+            row = word * WORD + np.int64(lowest_bit(rows))
+            rows &= rows - np.uint64(1)
+            store(table, row, load(original, row))
+    store(sets, changed, repeated(sets, 0))
+
+
+@step
+def gather_past(order: Order, world: World, work: Workspace, lineage: int) -> None:
+    here = work.lineages[lineage]
+    above = world.arcs[here.arc].parent_bit
+    past, future = load(order.earlier, above), load(order.later, above)
+    while here.last_switch != NONE:
+        here = work.lineages[np.uint32(here.last_switch)]
+        above = world.arcs[here.target].parent_bit
+        past = either(past, load(order.earlier, above))
+        future = both(future, load(order.later, above))
+    above = world.arcs[here.arc].parent_bit
+    store(order.sets, PAST, either(past, load(order.earlier, above)))
+    store(order.sets, FUTURE, both(future, load(order.later, above)))
+
+
+@step
+def is_past(order: Order, node: int) -> bool:
+    return contains(order.sets, PAST, node)
+
+
+@step
+def reaches(order: Order, node: int, other: int) -> bool:
+    return contains(order.later, node, other)
+
+
+@step
+def constrain(order: Order, world: World, donor: int, recipient: int) -> None:
+    giver, taker = world.arcs[donor], world.arcs[recipient]
+    _put_before(order, load(order.sets, PAST), load(order.sets, FUTURE), taker.bit)
+    # The donor has its own past already, and gains that of the recipient.
+    above = taker.parent_bit
+    _put_before(order, load(order.earlier, above), load(order.later, above), giver.bit)
+
+
+@step
+def _put_before(order: Order, past: Any, future: Any, node: int) -> None:
+    sets, after = order.sets, without(load(order.later, node), future)
+    if is_empty(after):
+        return
+    before = without(past, load(order.earlier, node))
+    store(sets, BEFORE, before)
+    store(sets, AFTER, after)
+    _add_to_rows(order.later, sets, BEFORE, after)
+    _add_to_rows(order.earlier, sets, AFTER, before)
+    store(sets, CHANGED_LATER, either(load(sets, CHANGED_LATER), before))
+    store(sets, CHANGED_EARLIER, either(load(sets, CHANGED_EARLIER), after))
+
+
+@step
+def _add_to_rows(table: np.ndarray, sets: np.ndarray, which_rows: int, members: Any) -> None:
+    for first in range(0, len(sets[which_rows].words), WORD):
+        words = occupied_words(load(sets, which_rows), first)
+        while words:
+            word = first + lowest_bit(words)
+            words &= words - 1
+            rows = sets[which_rows].words[np.uint64(word)]
             while rows:
                 row = word * WORD + np.int64(lowest_bit(rows))
                 rows &= rows - np.uint64(1)
-                store(table, row, block, load(original, row, block))
-        sets[changed, word] = 0
-
-
-@step
-def gather_past(world: World, work: Workspace, lineage: int) -> None:
-    """Also fill FUTURE, with the nodes that are already later than all of PAST."""
-    arcs, earlier, later = world.arcs, work.earlier, work.later
-    for block in range(n_blocks(earlier)):
-        here = work.lineages[lineage]
-        above = arcs[here.arc].parent_bit
-        past, future = load(earlier, above, block), load(later, above, block)
-        while here.last_switch != NONE:
-            here = work.lineages[np.uint32(here.last_switch)]
-            for above in (arcs[here.arc].parent_bit, arcs[np.uint32(here.target)].parent_bit):
-                past = either(past, load(earlier, above, block))
-                future = both(future, load(later, above, block))
-        store(work.sets, PAST, block, past)
-        store(work.sets, FUTURE, block, future)
-
-
-@step
-def reaches(work: Workspace, node: int, other: int) -> bool:
-    return contains(work.later, node, other)
-
-
-@step
-def constrain(world: World, work: Workspace, donor: int, recipient: int) -> None:
-    giver, taker, sets = world.arcs[donor], world.arcs[np.uint32(recipient)], work.sets
-    if taker.left != NONE:
-        _put_past_before(work, taker.bit)
-    if giver.left != NONE:
-        # The donor has its own past already, and gains that of the recipient.
-        for block in range(n_blocks(sets)):
-            store(sets, PAST, block, load(work.earlier, taker.parent_bit, block))
-            store(sets, FUTURE, block, load(work.later, taker.parent_bit, block))
-        _put_past_before(work, giver.bit)
-
-
-@step
-def _put_past_before(work: Workspace, node: int) -> None:
-    sets = work.sets
-    for block in range(n_blocks(sets)):
-        before = without(load(sets, PAST, block), load(work.earlier, node, block))
-        after = without(load(work.later, node, block), load(sets, FUTURE, block))
-        store(sets, BEFORE, block, before)
-        store(sets, AFTER, block, after)
-        store(sets, CHANGED_LATER, block, either(load(sets, CHANGED_LATER, block), before))
-        store(sets, CHANGED_EARLIER, block, either(load(sets, CHANGED_EARLIER, block), after))
-    _add_to_rows(work.later, sets, BEFORE, AFTER)
-    _add_to_rows(work.earlier, sets, AFTER, BEFORE)
-
-
-@step
-def _add_to_rows(table: np.ndarray, sets: np.ndarray, which_rows: int, added: int) -> None:
-    for block in range(n_blocks(sets)):
-        members = load(sets, added, block)
-        if not occupied_words(members):
-            continue
-        for block_of_rows in range(n_blocks(sets)):
-            words = occupied_words(load(sets, which_rows, block_of_rows))
-            while words:
-                word = block_of_rows * BLOCK + lowest_bit(words)
-                words &= words - 1
-                rows = sets[which_rows, np.uint64(word)]
-                while rows:
-                    row = word * WORD + np.int64(lowest_bit(rows))
-                    rows &= rows - np.uint64(1)
-                    store(table, row, block, either(load(table, row, block), members))
+                store(table, row, either(load(table, row), members))

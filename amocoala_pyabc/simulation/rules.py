@@ -14,6 +14,7 @@ from .layout import (
     N_COUNTS,
     N_LINEAGES,
     NONE,
+    ORIGINS,
     QUEUE_HEAD,
     QUEUE_TAIL,
     SWITCH,
@@ -39,6 +40,10 @@ Theta = tuple[float, float, float, float]
 
 # What a rule can choose besides the events that are counted.
 STOP, DEAD_END = N_COUNTS, N_COUNTS + 1
+
+# By a lineage's origin. Looking these up costs less than a branch that is hard to predict.
+_MAY_SWITCH = np.isin(ORIGINS, [FIRST], invert=True).astype(float)
+_MAY_BE_LOST = np.isin(ORIGINS, [FIRST, JUST_SWITCHED], invert=True).astype(float)
 
 
 @step
@@ -100,9 +105,8 @@ def _program_rules(world: World, work: Workspace, theta: Theta, lineage: int) ->
         return _event_on_a_tip(world, work, theta, lineage)
     if arc.vertical == 1:
         return VERTICAL_SPREAD, NONE
-    may_switch = origin != FIRST
-    may_be_lost = (origin != FIRST) & (origin != JUST_SWITCHED)
-    return _one_of_four(world, work, (pc, pd, ps * may_switch, pl * may_be_lost), lineage)
+    weights = pc, pd, ps * _MAY_SWITCH[origin], pl * _MAY_BE_LOST[origin]
+    return _one_of_four(world, work, weights, lineage)
 
 
 @step
@@ -166,9 +170,9 @@ def _happens(work: Workspace, probability: float) -> bool:
 @step
 def _draw_pull(world: World, work: Workspace, lineage: int) -> int:
     """One of the arc's pulls, drawn in proportion to its strength by bisection."""
-    arc = world.arcs[work.lineages[lineage].arc]
-    first = int(np.int64(arc.first_pull))
-    candidates = int(np.int64(arc.end_pull)) - first
+    clade = world.clades[work.lineages[lineage].arc]
+    first = int(np.int64(clade.first_pull))
+    candidates = int(np.int64(clade.end_pull)) - first
     point = uniform(work.random) * world.pulls[first + candidates - 1].running_total
     while candidates > 1:
         half = candidates >> 1
@@ -182,7 +186,7 @@ def _draw_pull_in_time(world: World, work: Workspace, lineage: int) -> int:
     """The same, among the targets that time allows; NONE if there is none."""
     donor = work.lineages[lineage].arc
     gather_past(world, work, lineage)
-    for pull in range(world.arcs[donor].first_pull, world.arcs[donor].end_pull):
+    for pull in range(world.clades[donor].first_pull, world.clades[donor].end_pull):
         if allows(world, work, donor, world.pulls[pull].target):
             break
     else:

@@ -15,7 +15,7 @@ from .batches import grow_forest
 from .bitsets import aligned
 from .generator import STATE
 from .giving_up import trees_needed
-from .layout import ARC, LINEAGE, N_COUNTS, N_SETS, PULL, Forest, Workspace, World
+from .layout import ARC, CLADE, LINEAGE, N_COUNTS, PULL, Forest, Workspace, World
 from .spreads import SpreadTable, links_by_clade, pulls_by_node, spread_table
 from .timing import host_order, timing_bits
 
@@ -69,15 +69,19 @@ class Simulator:
         arcs["left"], arcs["right"], arcs["host_tips"] = host.left, host.right, host.tip_count
         arcs["vertical"] = vertical
         arcs["horizontal"] = np.where(n_pulls > 0, self.spreads.horizontal, 0)
-        arcs["ghost_tips"], arcs["ghost_links"] = np.count_nonzero(links, axis=1), links.sum(axis=1)
-        arcs["end_pull"] = np.cumsum(n_pulls)
-        arcs["first_pull"] = arcs["end_pull"] - n_pulls
         arcs["bit"], arcs["parent_bit"][1:] = bits, bits[host.parent[1:]]
         arcs["parent_is_covered"][1:] = vertical[host.parent[1:]] == 1
+
+        clades = np.zeros(host.n_nodes, CLADE)
+        clades["ghost_tips"] = np.count_nonzero(links, axis=1)
+        clades["ghost_links"] = links.sum(axis=1)
+        clades["end_pull"] = np.cumsum(n_pulls)
+        clades["first_pull"] = clades["end_pull"] - n_pulls
         return World(
             arcs,
+            clades,
             np.concatenate(pulls),
-            *host_order(host),
+            host_order(host),
             self.rules == "article",
             self.root_probability,
             self.max_tips,
@@ -91,9 +95,7 @@ class Simulator:
             queue=np.empty(2 ** (self.max_tips + 1).bit_length(), np.uint32),
             cursor=np.empty(3, np.int64),
             counts=np.empty(N_COUNTS, np.int64),
-            earlier=aligned(world.earlier),
-            later=aligned(world.later),
-            sets=aligned(np.zeros((N_SETS, world.later.shape[1]), np.uint64)),
+            order=world.order._make(map(aligned, world.order)),
             allowed=np.empty(len(world.arcs), np.int32),
         )
 

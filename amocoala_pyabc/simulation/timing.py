@@ -6,19 +6,22 @@ for a large one. Only inner nodes need a set and a bit, because no edge ever lea
 tips share a spare bit that is never set, and its set, which stays empty.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from numba.extending import overload
 
 from ..core.compiling import step
 from ..data.tree import Tree
 from . import patching, sweeping
-from .bitsets import BLOCK, WORD, contains, packed
 from .generator import below
-from .layout import NONE, PAST, Workspace, World
+from .layout import NONE, Workspace, World
 
 # Most arcs are allowed, so a few blind draws nearly always spare us the full list.
 BLIND_DRAWS = 8
 #: Above this many hosts, finding the sets that a switch changes is faster than sweeping them all.
-MOST_HOSTS_TO_SWEEP = 2 * WORD
+MOST_HOSTS_TO_SWEEP = 128
 
 
 def timing_bits(host: Tree) -> np.ndarray:
@@ -26,72 +29,65 @@ def timing_bits(host: Tree) -> np.ndarray:
     return np.where(host.is_tip, host.n_tips - 1, np.cumsum(~host.is_tip) - 1)
 
 
-def host_order(host: Tree) -> tuple[np.ndarray, np.ndarray]:
-    """The tables `earlier` and `later` of the host tree alone. Sweeping needs no `later`."""
+def host_order(host: Tree) -> sweeping.Order | patching.Order:
+    """The order of the host tree alone."""
     is_above = np.zeros((host.n_tips, host.n_tips), bool)
     # In preorder, the inner nodes of a clade follow each other.
     for bit, n_tips in enumerate(host.tip_count[~host.is_tip].tolist()):
         is_above[bit, bit : bit + n_tips - 1] = True
-    earlier, later = packed(is_above.T), packed(is_above)
     if host.n_tips <= MOST_HOSTS_TO_SWEEP:
-        earlier, later = earlier.T, later[:0]
-    return _in_whole_blocks(earlier), _in_whole_blocks(later)
+        return sweeping.order_of(is_above)
+    return patching.order_of(is_above)
 
 
-def _in_whole_blocks(table: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(np.pad(table, ((0, 0), (0, -table.shape[1] % BLOCK))))
+def _by_order(if_swept: Callable, if_patched: Callable) -> Callable[..., Any]:
+    """A step that is one of these two. The type of the order decides when it is compiled."""
+
+    def dispatch(order: Any, *arguments: Any) -> Any: ...
+
+    @overload(dispatch, jit_options={"forceinline": True})
+    def choose(order, *arguments):  # type: ignore[no-untyped-def]  # numba compares the annotations
+        chosen = if_swept if order.instance_class is sweeping.Order else if_patched
+        return lambda order, *arguments: chosen(order, *arguments)
+
+    return dispatch
 
 
-@step
-def _is_swept(work: Workspace) -> bool:
-    return len(work.later) == 0
+_reset = _by_order(sweeping.reset, patching.reset)
+_gather_past = _by_order(sweeping.gather_past, patching.gather_past)
+_is_past = _by_order(sweeping.is_past, patching.is_past)
+_reaches = _by_order(sweeping.reaches, patching.reaches)
+_constrain = _by_order(sweeping.constrain, patching.constrain)
 
 
 @step
 def reset_timing(world: World, work: Workspace) -> None:
-    if _is_swept(work):
-        sweeping.reset(world, work)
-    else:
-        patching.reset(world, work)
+    _reset(work.order, world.order)
 
 
 @step
 def gather_past(world: World, work: Workspace, lineage: int) -> None:
-    """Put in the set PAST every node that is no later than this lineage.
+    """Note in the order every node that is no later than this lineage.
 
     A switch that the lineage inherits matters only while it stays on the same arc. Once it has
-    moved down, the node above its arc is already later than both parents of that switch.
+    moved down, the node above its arc is already later than both parents of that switch. Each
+    switch in such a series starts from an arc of the one before, so only the first donor is new.
     """
-    if _is_swept(work):
-        sweeping.gather_past(world, work, lineage)
-    else:
-        patching.gather_past(world, work, lineage)
+    _gather_past(work.order, world, work, lineage)
 
 
 @step
 def constrain(world: World, work: Workspace, donor: int, recipient: int) -> None:
     """After `gather_past`: record that the two arcs were alive at the same time."""
-    if world.arcs[donor].left == NONE and world.arcs[recipient].left == NONE:
-        return
-    if _is_swept(work):
-        sweeping.constrain(world, work, donor, recipient)
-    else:
-        patching.constrain(world, work, donor, recipient)
-
-
-@step
-def _reaches(work: Workspace, bit: int, other_bit: int) -> bool:
-    if _is_swept(work):
-        return sweeping.reaches(work, bit, other_bit)
-    return patching.reaches(work, bit, other_bit)
+    _constrain(work.order, world, donor, np.uint32(recipient))
 
 
 @step
 def allows(world: World, work: Workspace, donor: int, recipient: int) -> bool:
     """After `gather_past`: are the arcs apart, and can they be alive at the same time?"""
     giver, taker = world.arcs[donor], world.arcs[np.uint32(recipient)]
-    has_ended = contains(work.sets, PAST, taker.bit)
-    is_yet_to_start = _reaches(work, giver.bit, taker.parent_bit)
+    has_ended = _is_past(work.order, taker.bit)
+    is_yet_to_start = _reaches(work.order, giver.bit, taker.parent_bit)
     return not ((recipient == donor) | has_ended | is_yet_to_start)
 
 
@@ -118,6 +114,6 @@ def _list_allowed(world: World, work: Workspace, donor: int) -> int:
     while recipient < len(world.arcs):
         taker = world.arcs[np.uint64(recipient)]
         work.allowed[np.uint64(n_allowed)] = recipient
-        n_allowed += (recipient != donor) & (not contains(work.sets, PAST, taker.bit))
-        recipient += 2 * taker.host_tips - 1 if _reaches(work, donor_bit, taker.bit) else 1
+        n_allowed += (recipient != donor) & (not _is_past(work.order, taker.bit))
+        recipient += 2 * taker.host_tips - 1 if _reaches(work.order, donor_bit, taker.bit) else 1
     return n_allowed

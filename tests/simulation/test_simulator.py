@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -7,9 +9,11 @@ from strategies import random_tanglegram, rule_sets, seeds, tanglegrams, thetas
 from twin import Attempt, Hosts, nested, tips_of
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.simulation import timing
 from amocoala_pyabc.simulation.ghosts import labelled_tree
 from amocoala_pyabc.simulation.giving_up import RISK, trees_needed
 from amocoala_pyabc.simulation.simulator import Simulator
+from amocoala_pyabc.simulation.timing import MOST_HOSTS_TO_SWEEP
 
 COUNTED = ("cospeciation", "duplication", "switch", "loss", "vertical_spread", "horizontal_spread")
 
@@ -40,10 +44,35 @@ def test_the_engine_grows_the_trees_of_its_twin(data, theta, rules, root_probabi
     compare_with_twin(data, theta, rules, root_probability, range(seed, seed + 8), size_factor=3)
 
 
+@given(tanglegrams, thetas, rule_sets, seeds)
+@settings(max_examples=100)
+def test_so_does_the_timing_for_large_trees(data, theta, rules, seed):
+    with patch.object(timing, "MOST_HOSTS_TO_SWEEP", 0):
+        compare_with_twin(data, theta, rules, 1, range(seed, seed + 8), size_factor=3)
+
+
 @pytest.mark.parametrize("rules", ["program", "article"])
-def test_hosts_beyond_one_machine_word(rules):
-    data = random_tanglegram(1, n_hosts=140, n_symbionts=200)
+@pytest.mark.parametrize("n_hosts", [MOST_HOSTS_TO_SWEEP, MOST_HOSTS_TO_SWEEP + 12])
+def test_hosts_beyond_one_machine_word(rules, n_hosts):
+    data = random_tanglegram(1, n_hosts=n_hosts, n_symbionts=200)
     assert compare_with_twin(data, (0.35, 0.05, 0.3, 0.3), rules, 1, range(12)) >= 4
+
+
+@pytest.mark.parametrize("rules", ["program", "article"])
+@pytest.mark.parametrize("n_hosts", [64, 65, 128])
+def test_both_timings_grow_the_same_trees_attempt_after_attempt(rules, n_hosts):
+    data = random_tanglegram(2, n_hosts=n_hosts, n_symbionts=200)
+    vectors, seeds = np.random.default_rng(1).dirichlet([1] * 4, 2000), np.arange(2000)
+
+    def grow():
+        simulator = Simulator(data, rules=rules)
+        return simulator.grow(simulator.workspace(), vectors, seeds, trees=len(seeds))[0]
+
+    swept = grow()
+    with patch.object(timing, "MOST_HOSTS_TO_SWEEP", 0):
+        patched = grow()
+    assert 100 < len(swept.counts) < len(seeds)
+    np.testing.assert_equal(patched, swept)
 
 
 @given(tanglegrams)
