@@ -25,9 +25,10 @@ from .options import given, shared_options
     "exact_failures",
     "seed",
     "threads",
+    "quiet",
 )
 @input_options
-def command(source: Source, vectors: str, **options: Any) -> None:
+def command(source: Source, vectors: str, quiet: bool, **options: Any) -> None:
     """Score given vectors against the data.
 
     Prints CSV: each vector, its mean numbers of spreads and its distance, which is 1 if it fails.
@@ -36,9 +37,7 @@ def command(source: Source, vectors: str, **options: Any) -> None:
 
     data, thetas = source.read(options["seed"]), read_vectors(vectors)
 
-    from ..engine.progress import compile_notice
     from ..workflows.scoring import score
 
-    with compile_notice():
-        table = score(data, thetas, **given(options))
+    table = score(data, thetas, progress=not quiet, **given(options))
     click.echo(table.to_csv(index=False, float_format="%.10g", lineterminator="\n"), nl=False)

@@ -21,18 +21,18 @@ from .options import Numbers, given, shared_options
     default=2,
     help="Try again when a tree is smaller.  [default: 2]",
 )
-@shared_options("preset", "rules", "root_probability", "size_factor", "seed")
+@shared_options("preset", "rules", "root_probability", "size_factor", "seed", "quiet")
 @input_options
-def command(source: Source, output: Path, seed: int | None, **options: Any) -> None:
+def command(source: Source, output: Path, seed: int | None, quiet: bool, **options: Any) -> None:
     """Simulate symbiont trees on the host tree of INPUT.
 
     Writes each as a .nex file in DIR, and prints their event counts as CSV.
     """
     from ..core.checks import seed_or_new
-    from ..engine.progress import compile_notice
     from ..workflows.synthetic import write_synthetic
 
     seed = seed_or_new(seed)
-    with compile_notice():
-        table = write_synthetic(source.read(seed), output, seed=seed, **given(options))
+    table = write_synthetic(
+        source.read(seed), output, seed=seed, progress=not quiet, **given(options)
+    )
     click.echo(table.to_csv(index=False, lineterminator="\n"), nl=False)

@@ -1,8 +1,9 @@
-"""Showing how far a run has come, on standard error."""
+"""Showing how far a run has come and how long is left, on standard error."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from numba.core import event
@@ -10,6 +11,8 @@ from rich.console import Console
 from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bars
 
+#: Work that is over sooner than this is not worth a word on its way.
+SECONDS_TO_BE_LONG = 3
 _SECONDS_BETWEEN_LOG_LINES = 30
 
 
@@ -19,27 +22,89 @@ class Progress:
     def show(self, stage: str, share_done: float, detail: str) -> None: ...
 
 
-class _ProgressBars(Progress):
-    def __init__(self, bars: Bars) -> None:
-        self._bars = bars
+class _Pace:
+    """How fast one stage advances. A resumed stage gets no credit for where it starts."""
+
+    def __init__(self) -> None:
+        self._marks: list[tuple[float, float]] = []  # when each share was first reported
+
+    def seconds_left(self, share_done: float) -> float | None:
+        now, marks = time.monotonic(), self._marks
+        if marks and share_done < marks[-1][1]:  # the stage has started again
+            marks.clear()
+        if not marks or share_done > marks[-1][1]:
+            marks[2:] = [(now, share_done)]
+        if len(marks) == 1 or share_done >= 1:
+            return None
+        # The first advance may have waited for compiling, so it counts only while it is alone.
+        since, share_then = marks[-2]
+        return (now - since) * (1 - share_done) / (share_done - share_then)
+
+
+def _in_words(seconds: float) -> str:
+    if seconds <= 90:
+        return f"{max(1, round(seconds))} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+class _Display(Progress):
+    """Adds the time left to each detail, and draws nothing for the first `delay` seconds."""
+
+    def __init__(self, delay: float) -> None:
+        self._silent_until = time.monotonic() + delay
+        self._pace_of: defaultdict[str, _Pace] = defaultdict(_Pace)
+
+    def show(self, stage: str, share_done: float, detail: str) -> None:
+        if (seconds := self._pace_of[stage].seconds_left(share_done)) is not None:
+            detail += f", about {_in_words(seconds)} left"
+        if time.monotonic() >= self._silent_until:
+            self._draw(stage, share_done, detail)
+
+    def _draw(self, stage: str, share_done: float, detail: str) -> None:
+        raise NotImplementedError
+
+    def close(self) -> None: ...
+
+
+class _ProgressBars(_Display):
+    def __init__(self, console: Console, delay: float) -> None:
+        super().__init__(delay)
+        self._bars = Bars(
+            TextColumn("{task.description}"),
+            BarColumn(20),
+            TaskProgressColumn(),
+            TimeElapsedColumn(),
+            TextColumn("{task.fields[detail]}"),
+            console=console,
+            refresh_per_second=4,
+            redirect_stdout=False,
+        )
         self._task_of: dict[str, Any] = {}
 
-    def show(self, stage: str, share_done: float, detail: str) -> None:
+    def _draw(self, stage: str, share_done: float, detail: str) -> None:
         if stage not in self._task_of:
             self._task_of[stage] = self._bars.add_task(stage, total=1, detail=detail)
+            self._bars.start()
         self._bars.update(self._task_of[stage], completed=share_done, detail=detail)
 
+    def close(self) -> None:
+        if self._task_of:
+            self._bars.stop()
 
-class _ProgressLines(Progress):
+
+class _ProgressLines(_Display):
     """For a log file, where a bar cannot be redrawn."""
 
-    def __init__(self, console: Console) -> None:
-        self._console, self._shown_at = console, time.monotonic()
+    def __init__(self, console: Console, delay: float) -> None:
+        super().__init__(delay)
+        self._console, self._due_at = console, time.monotonic() + SECONDS_TO_BE_LONG
 
-    def show(self, stage: str, share_done: float, detail: str) -> None:
-        if share_done >= 1 or time.monotonic() - self._shown_at > _SECONDS_BETWEEN_LOG_LINES:
+    def _draw(self, stage: str, share_done: float, detail: str) -> None:
+        if share_done >= 1 or time.monotonic() >= self._due_at:
             self._console.out(f"{stage}: {int(100 * share_done)}%, {detail}", highlight=False)
-            self._shown_at = time.monotonic()
+            wait = SECONDS_TO_BE_LONG if share_done >= 1 else _SECONDS_BETWEEN_LOG_LINES
+            self._due_at = time.monotonic() + wait
 
 
 class _CompileNotice(event.Listener):
@@ -49,7 +114,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, _event: event.Event) -> None:
         if not self._is_said:
             self._is_said = True
-            notice = "Compiling for this machine. It takes up to 30 s, and only this once."
+            notice = "Compiling for this machine. It takes up to 30 s, once for each size of tree."
             self._console.out(notice, highlight=False)
 
     def on_end(self, _event: event.Event) -> None: ...
@@ -63,22 +128,11 @@ def compile_notice(console: Console | None = None) -> Iterator[None]:
 
 
 @contextmanager
-def progress_display(is_wanted: bool) -> Iterator[Progress]:
+def progress_display(is_wanted: bool, *, only_if_long: bool = False) -> Iterator[Progress]:
     if not is_wanted:
         yield Progress()
         return
-    console = Console(stderr=True)
-    with compile_notice(console):
-        if not (console.is_terminal or console.is_jupyter):
-            yield _ProgressLines(console)
-            return
-        columns = TextColumn("{task.description}"), BarColumn(20), TaskProgressColumn()
-        with Bars(
-            *columns,
-            TimeElapsedColumn(),
-            TextColumn("{task.fields[detail]}"),
-            console=console,
-            refresh_per_second=4,
-            redirect_stdout=False,
-        ) as bars:
-            yield _ProgressBars(bars)
+    console, delay = Console(stderr=True), SECONDS_TO_BE_LONG if only_if_long else 0
+    kind = _ProgressBars if console.is_terminal or console.is_jupyter else _ProgressLines
+    with compile_notice(console), closing(kind(console, delay)) as display:
+        yield display
