@@ -14,6 +14,7 @@ HOST = np.dtype(
         ("left", np.int64),  # NONE for a tip
         ("right", np.int64),
         ("parent", np.int64),
+        ("sibling", np.int64),
         ("end", np.int64),  # the first node after its subtree
         ("depth", np.int64),
         ("log_tips", np.float64),
@@ -47,6 +48,8 @@ def lay_out(data: Tanglegram) -> Observed:
     host, symbiont = data.host, data.symbiont
     hosts, symbionts = np.zeros(host.n_nodes, HOST), np.zeros(symbiont.n_nodes, SYMBIONT)
     hosts["left"], hosts["right"], hosts["parent"] = host.left, host.right, host.parent
+    hosts["sibling"] = (host.left + host.right)[host.parent] - np.arange(host.n_nodes)
+    hosts["sibling"][0] = NONE
     hosts["end"] = np.arange(host.n_nodes) + 2 * host.tip_count - 1
     hosts["depth"], hosts["log_tips"] = host.depth, np.log(host.tip_count)
     hosts["target_share"] = 1 / np.maximum(host.n_nodes - host.depth - 2 * host.tip_count + 1, 1)

@@ -3,6 +3,9 @@
 The simpler model has the four events but no spreads, no time constraints and no running counts,
 so one pass sums over all its reconciliations. It need not be right: its values are only
 statistics, and the learner finds out from simulations what they say about the real model.
+
+A lineage always leaves a descendant under its own arc. So a subtree can start only on the paths
+from its hosts up to the root, and the pass visits no other arc.
 """
 
 import math
@@ -11,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.compiling import step
+from ...core.compiling import lowest_bit, step
 from ...core.lanes import LANES, every_lane, load, store
 from ...simulation.layout import NONE
 from .expansion import Expanded
@@ -20,10 +23,14 @@ _RARE = 0.05
 # The program lets a tip duplicate or switch only while that event is below its share.
 _OPEN_ON_TIPS = 0.5
 # Keeps every product far from the denormal floats, which are slow.
-_FLOOR = 1e-12
+_FLOOR = 1e-15
 _FACTORS_A_LOGARITHM = 6
 
-_PC, _PD, _PS, _PL, _TIP_PD, _TIP_PS, _TIP_STOP, _WITHOUT_LOSS = range(8)
+_WORD = 64
+_CACHE_LINE = 64
+
+# The rows of `rates`. The first three are followed by their values on a tip arc.
+_PD, _PS, _WITHOUT_LOSS, _PC, _PL, _TIP_STOP = 0, 2, 4, 6, 7, 8
 
 
 def anchors() -> np.ndarray:
@@ -37,35 +44,48 @@ def anchors() -> np.ndarray:
 
 
 class Tables(NamedTuple):
-    """Each slot of `stays` and `jumps` belongs to a symbiont subtree whose mother is still to do.
+    """Each slot belongs to a symbiont subtree whose mother is still to do, and is 0 when free.
 
-    `stays[slot, h]` is the chance that a lineage on arc h gives that subtree. `jumps[slot, h]` is
-    the same for a lineage that switches away from h. Both are divided by the subtree's total.
+    Host node h has row h + 1, so that NONE has a row too, which stays 0.
     """
 
     rates: np.ndarray
-    stays: np.ndarray
-    jumps: np.ndarray
-    arrivals: np.ndarray  # the chance for a lineage that has just switched in, summed over a clade
+    stays: np.ndarray  # by slot: the chance that a lineage on the arc gives the subtree
+    arrivals: np.ndarray  # the same for one that has just switched in, summed over the clade
+    paths: np.ndarray  # by slot: the bit set of the arcs that it has filled
+    apart: np.ndarray  # for two daughters: their arrivals, summed over the arcs apart from this
+    visited: np.ndarray  # the arcs of one set of paths, in preorder
+    splits: np.ndarray  # for each of those, the chance that the mother splits there
     totals: np.ndarray
     waiting: np.ndarray
 
 
 def make_tables(n_host_nodes: int, max_tips: int) -> Tables:
     pc, pd, ps, pl = anchors().T
-    on_tips = _OPEN_ON_TIPS * pd, _OPEN_ON_TIPS * ps
+    tip_pd, tip_ps = _OPEN_ON_TIPS * pd, _OPEN_ON_TIPS * ps
     # Either daughter of a duplication can give either subtree; a loss takes one of two arcs.
-    rates = [pc, 2 * pd, ps, pl / 2, 2 * on_tips[0], on_tips[1], 1 - sum(on_tips), 1 / (1 - pl)]
+    by_arc = [2 * pd, 2 * tip_pd, ps, tip_ps, 1 / (1 - pl), np.ones(LANES)]
     # The larger daughter goes first, so few subtrees wait at once.
-    slots = max_tips.bit_length() + 2, n_host_nodes, LANES
+    slots, rows = max_tips.bit_length() + 1, n_host_nodes + 1
     return Tables(
-        rates=np.array(rates, np.float32),
-        stays=np.empty(slots, np.float32),
-        jumps=np.empty(slots, np.float32),
-        arrivals=np.empty((n_host_nodes, LANES), np.float32),
-        totals=np.empty((2 * max_tips, LANES), np.float32),
+        rates=np.array([*by_arc, pc, pl / 2, 1 - tip_pd - tip_ps], np.float32),
+        stays=_aligned_zeros(slots, rows),
+        arrivals=_aligned_zeros(slots, rows),
+        paths=np.zeros((slots, n_host_nodes // _WORD + 1), np.uint64),
+        apart=_aligned_zeros(2, rows),
+        visited=np.empty(n_host_nodes, np.int64),
+        splits=_aligned_zeros(n_host_nodes),
+        totals=_aligned_zeros(2 * max_tips),
         waiting=np.empty(2 * max_tips + 1, np.int64),
     )
+
+
+def _aligned_zeros(*shape: int) -> np.ndarray:
+    """Rows of lanes that each fill one cache line."""
+    size = math.prod(shape) * LANES
+    room = np.zeros(size + LANES, np.float32)
+    start = -room.ctypes.data % _CACHE_LINE // room.itemsize
+    return room[start : start + size].reshape(*shape, LANES)
 
 
 @step
@@ -89,10 +109,12 @@ def log_likelihoods(
             _fill_tip(hosts, tree, node, tables, slot)
         else:
             node, slot = ~node, slot - 2
-            _fill_mother(hosts, tables, slot)
-        store(tables.totals, node, load(tables.arrivals, 0))
-        _normalise(hosts, tables, slot)
+            n_visited = _join_paths(tables, slot)
+            _find_splits(hosts, tables, slot, n_visited)
+            _fill_mother(hosts, tables, slot, n_visited)
+        store(tables.totals, node, load(tables.arrivals[slot], 1))
         slot += 1
+    _free_first_slot(tables)
 
     for lane in range(LANES):
         out[lane] = 0
@@ -106,64 +128,76 @@ def log_likelihoods(
 @step
 def _fill_tip(hosts: np.ndarray, tree: Expanded, node: int, tables: Tables, slot: int) -> None:
     """A symbiont with several hosts counts as living on any one of them."""
-    stays, arrivals, rates = tables.stays[slot], tables.arrivals, tables.rates
-    link, first_link = tree.nodes[node].end_link - 1, tree.nodes[node].first_link
-    for h in range(len(hosts) - 1, -1, -1):
-        left, right = hosts[h].left, hosts[h].right
-        if left == NONE:
-            is_host = (link >= first_link) & (tree.links[max(link, first_link)] == h)
-            link -= is_host
-            chance = load(rates, _TIP_STOP) * every_lane(is_host + _FLOOR)
-            store(stays, h, chance)
-            store(arrivals, h, chance)
-        else:
-            store(
-                stays,
-                h,
-                load(rates, _PL) * (load(stays, left) + load(stays, right)) + every_lane(_FLOOR),
-            )
-            store(arrivals, h, load(arrivals, left) + load(arrivals, right))
+    stays, arrivals, paths = tables.stays[slot], tables.arrivals[slot], tables.paths[slot]
+    stops, is_lost = load(tables.rates, _TIP_STOP), load(tables.rates, _PL)
+    for link in range(tree.nodes[node].first_link, tree.nodes[node].end_link):
+        h, chance = np.int64(tree.links[link]), stops
+        while h != NONE:
+            store(stays, h + 1, load(stays, h + 1) + chance)
+            store(arrivals, h + 1, load(arrivals, h + 1) + stops)
+            paths[np.uint64(h) // np.uint64(_WORD)] |= np.uint64(1) << np.uint64(h & (_WORD - 1))
+            h, chance = hosts[np.uint64(h)].parent, chance * is_lost + every_lane(_FLOOR)
 
 
 @step
-def _fill_mother(hosts: np.ndarray, tables: Tables, slot: int) -> None:
-    """From the daughters in `slot` and the next one, into `slot`."""
-    a, b, mother = tables.stays[slot], tables.stays[slot + 1], tables.stays[-1]
-    a_jumps, b_jumps = tables.jumps[slot], tables.jumps[slot + 1]
-    arrivals, rates = tables.arrivals, tables.rates
-    for h in range(len(hosts) - 1, -1, -1):
-        left, right = hosts[h].left, hosts[h].right
-        both_stay = load(a, h) * load(b, h)
-        one_jumps = load(a, h) * load(b_jumps, h) + load(b, h) * load(a_jumps, h)
-        if left == NONE:
-            splits = load(rates, _TIP_PD) * both_stay + load(rates, _TIP_PS) * one_jumps
-            store(mother, h, splits)
-            store(arrivals, h, splits)
-        else:
-            part = load(a, left) * load(b, right) + load(a, right) * load(b, left)
-            splits = (
-                load(rates, _PC) * part
-                + load(rates, _PD) * both_stay
-                + load(rates, _PS) * one_jumps
-            )
-            store(mother, h, splits + load(rates, _PL) * (load(mother, left) + load(mother, right)))
-            below = load(arrivals, left) + load(arrivals, right)
-            store(arrivals, h, splits * load(rates, _WITHOUT_LOSS) + below)
-    for h in range(len(hosts)):
-        store(a, h, load(mother, h))
+def _join_paths(tables: Tables, slot: int) -> int:
+    """Move the next slot's paths into this one's, list them in `visited`, and count them."""
+    paths, n_visited = tables.paths, 0
+    for word in range(paths.shape[1]):
+        bits = paths[slot, word] | paths[slot + 1, word]
+        paths[slot, word], paths[slot + 1, word] = bits, 0
+        while bits:
+            tables.visited[np.uint64(n_visited)] = word * _WORD + np.int64(lowest_bit(bits))
+            bits &= bits - np.uint64(1)
+            n_visited += 1
+    return n_visited
 
 
 @step
-def _normalise(hosts: np.ndarray, tables: Tables, slot: int) -> None:
-    stays, jumps, arrivals = tables.stays[slot], tables.jumps[slot], tables.arrivals
-    scale, floor = every_lane(1) / load(arrivals, 0), every_lane(_FLOOR)
-    # Going down, `arrivals` turns from the sum under a node into the sum apart from it.
-    store(arrivals, 0, every_lane(0))
-    for h in range(len(hosts)):
-        left, right, apart = hosts[h].left, hosts[h].right, load(arrivals, h)
-        store(stays, h, load(stays, h) * scale + floor)
-        store(jumps, h, apart * scale * every_lane(hosts[h].target_share) + floor)
-        if left != NONE:
-            under_left = load(arrivals, left)
-            store(arrivals, left, apart + load(arrivals, right))
-            store(arrivals, right, apart + under_left)
+def _find_splits(hosts: np.ndarray, tables: Tables, slot: int, n_visited: int) -> None:
+    """From the daughters in `slot` and the next one, each divided by its total."""
+    a, b, rates = tables.stays[slot], tables.stays[slot + 1], tables.rates
+    a_arrivals, b_arrivals = tables.arrivals[slot], tables.arrivals[slot + 1]
+    a_apart, b_apart = tables.apart[0], tables.apart[1]
+    scale = every_lane(1) / (load(a_arrivals, 1) * load(b_arrivals, 1))
+    for place in range(n_visited):
+        h = tables.visited[place]
+        host = hosts[np.uint64(h)]
+        left, right, on_tip = host.left + 1, host.right + 1, np.int64(host.left == NONE)
+        a_jumps = load(a_apart, host.parent + 1) + load(a_arrivals, host.sibling + 1)
+        b_jumps = load(b_apart, host.parent + 1) + load(b_arrivals, host.sibling + 1)
+        store(a_apart, h + 1, a_jumps)
+        store(b_apart, h + 1, b_jumps)
+        a_stays, b_stays = load(a, h + 1), load(b, h + 1)
+        part = load(a, left) * load(b, right) + load(a, right) * load(b, left)
+        one_jumps = (a_stays * b_jumps + b_stays * a_jumps) * every_lane(host.target_share)
+        splits = (
+            load(rates, _PC) * part
+            + load(rates, _PD + on_tip) * a_stays * b_stays
+            + load(rates, _PS + on_tip) * one_jumps
+        )
+        store(tables.splits, place, splits * scale + every_lane(_FLOOR))
+
+
+@step
+def _fill_mother(hosts: np.ndarray, tables: Tables, slot: int, n_visited: int) -> None:
+    """Put the mother in `slot`, and free the next one."""
+    stays, arrivals, rates = tables.stays[slot], tables.arrivals[slot], tables.rates
+    other_stays, other_arrivals = tables.stays[slot + 1], tables.arrivals[slot + 1]
+    for place in range(n_visited - 1, -1, -1):
+        h, splits = tables.visited[np.uint64(place)], load(tables.splits, place)
+        left, right = hosts[np.uint64(h)].left + 1, hosts[np.uint64(h)].right + 1
+        arrives = splits * load(rates, _WITHOUT_LOSS + np.int64(left == 0))
+        store(stays, h + 1, splits + load(rates, _PL) * (load(stays, left) + load(stays, right)))
+        store(arrivals, h + 1, arrives + load(arrivals, left) + load(arrivals, right))
+        store(other_stays, h + 1, every_lane(0))
+        store(other_arrivals, h + 1, every_lane(0))
+
+
+@step
+def _free_first_slot(tables: Tables) -> None:
+    for place in range(_join_paths(tables, 0)):
+        store(tables.stays[0], tables.visited[place] + 1, every_lane(0))
+        store(tables.arrivals[0], tables.visited[place] + 1, every_lane(0))
+    for word in range(tables.paths.shape[1]):
+        tables.paths[0, word] = 0
