@@ -1,5 +1,6 @@
 """How errors and warnings reach a person at a terminal."""
 
+import io
 import signal
 import sys
 import threading
@@ -37,7 +38,7 @@ def resumable() -> Iterator[None]:
 @contextmanager
 def plain_errors() -> Iterator[None]:
     """Show our errors and warnings on standard error as plain sentences, with no traceback."""
-
+    _escape_what_cannot_be_printed()
     with warnings.catch_warnings():
         warnings.simplefilter("always", AmoCoalaWarning)
         warnings.showwarning = warn
@@ -46,3 +47,12 @@ def plain_errors() -> Iterator[None]:
         except AmoCoalaError as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_CANNOT_FINISH)
+
+
+def _escape_what_cannot_be_printed() -> None:
+    """A Windows pipe or a bare locale has few characters, and names may have any."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            takes_any_name = stream.encoding == "utf-8" and stream.errors == "surrogateescape"
+            if not takes_any_name:
+                stream.reconfigure(errors="backslashreplace")

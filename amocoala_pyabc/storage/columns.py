@@ -28,8 +28,12 @@ def concatenate(parts: Sequence[Columns]) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
+def matrix_of(columns: Columns, names: Sequence[str]) -> np.ndarray:
+    return np.column_stack([columns[name] for name in names])
+
+
 def thetas_of(columns: Columns) -> np.ndarray:
-    return np.column_stack([columns[event] for event in EVENTS])
+    return matrix_of(columns, EVENTS)
 
 
 def statistics_of(columns: Columns, row: int) -> dict[str, float]:

@@ -5,7 +5,7 @@ import os
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from ..core.errors import AmoCoalaError, InputError, RunError
 from ..core.files import remove_scratch_files, whole_file
+from ..core.phrases import counted
 from .columns import Chunk, Columns
 
 FORMAT_VERSION = 1
@@ -23,8 +24,8 @@ CREATE TABLE amocoala_meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE amocoala_progress (stage TEXT, t INTEGER, proposals INTEGER, PRIMARY KEY (stage, t));
 """
 _WHOLE_NUMBERS = ("t", "position", "accepted", "kept")
-_TYPE_OF = {"warnings": list} | dict.fromkeys(
-    ("data", "settings", "versions", "run_ids", "stalls", "summary"), dict
+_TYPE_OF = dict.fromkeys(("warnings", "near_zero_proposals"), list) | dict.fromkeys(
+    ("data", "settings", "versions", "run_ids", "stalls", "summary", "statistics"), dict
 )
 _BUSY_SECONDS = 120
 _SIGNS_OF_DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
@@ -70,6 +71,7 @@ class Database:
                     f"{path} was not written by `amocoala run` or `infer`. If a pyabc.ABCSMC "
                     "wrote it, open it with pyabc.History."
                 )
+            self._check_whole(connection)
         version = self.get("format_version")
         if not isinstance(version, int) or version < 1:
             raise self.read_error("it has no format version")
@@ -80,13 +82,27 @@ class Database:
             )
         return self
 
+    def _check_whole(self, connection: sqlite3.Connection) -> None:
+        """SQLite reads the lost end of a page as zeros, and finds damage only where it looks."""
+        connection.execute("BEGIN")  # so that no writer changes the size meanwhile
+        [verdict], [pages], [page_size] = (
+            connection.execute(f"PRAGMA {name}").fetchone()
+            for name in ("quick_check(1)", "page_count", "page_size")
+        )
+        lost = pages * page_size - self.path.stat().st_size
+        # Pages in a write-ahead log, which another program may have turned on, are not lost.
+        if lost > 0 and connection.execute("PRAGMA journal_mode").fetchone()[0] != "wal":
+            raise self.read_error(f"it has lost its last {counted(lost, 'byte')}")
+        if verdict != "ok":
+            raise self.read_error(verdict.splitlines()[-1])
+
     @property
     def url(self) -> str:
         return f"sqlite:///{self.path.absolute()}"
 
     def _connect(self) -> sqlite3.Connection:
         # Not read-only: after a kill, the first reader has to roll the journal back.
-        address = f"{self.path.absolute().as_uri()}?mode=rw"
+        address = f"{sqlite_uri(self.path.absolute())}?mode=rw"
         connection = sqlite3.connect(address, uri=True, timeout=_BUSY_SECONDS)
         connection.execute("PRAGMA trusted_schema = OFF")
         return connection
@@ -187,10 +203,22 @@ class Database:
             n: values.astype(types.get(n, float)) for n, values in zip(names, table.T, strict=True)
         }
 
+    def drop_round(self, stage: str, t: int) -> None:
+        with self.writing() as connection:
+            query = "DELETE FROM amocoala_progress WHERE stage = ? AND t = ?"
+            if connection.execute(query, [stage, t]).rowcount:
+                connection.execute(f"DELETE FROM {_table(stage)} WHERE t = ?", [t])
+
     def drop_scored(self, stage: str) -> None:
         with self.writing() as connection:
             connection.execute(f"DROP TABLE IF EXISTS {_table(stage)}")
             connection.execute("DELETE FROM amocoala_progress WHERE stage = ?", [stage])
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite takes no host name, so the server of a Windows share goes into the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else f"file://{uri.removeprefix('file:')}"
 
 
 def check_path(path: Path) -> None:
