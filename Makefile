@@ -2,13 +2,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-oldest lint
 
 demo: .venv/package
 	$(BIN)/amocoala run dataset:demo -o demo-output --overwrite --seed 1
 
 test: .venv/test-tools
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+# Pins each lower bound of setup.cfg. Some of those releases have no wheel after Python 3.12.
+OLDEST ?= .venv/oldest
+TESTS ?= -n auto --maxprocesses 4 --dist loadfile
+test-oldest:
+	$(PYTHON) -m venv $(OLDEST)
+	sed -n '/^install_requires/,/^$$/s/^ *\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > $(OLDEST)/pins.txt
+	$(OLDEST)/bin/python -m pip install --quiet --constraint $(OLDEST)/pins.txt --editable '.[test]'
+	$(OLDEST)/bin/python -m pytest $(TESTS)
 
 lint: .venv/test-tools
 	$(BIN)/ruff check .
