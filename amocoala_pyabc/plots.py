@@ -5,6 +5,7 @@ from types import MappingProxyType
 from .figures import style as _style
 from .figures.clusters import clusters
 from .figures.estimates import estimates
+from .figures.fit import fit
 from .figures.history import history
 from .figures.rounds import rounds
 from .figures.tanglegram import tanglegram
@@ -12,4 +13,4 @@ from .figures.tanglegram import tanglegram
 #: The colour of each event in every plot, by its column name.
 COLOURS = MappingProxyType(_style.COLOURS)
 
-__all__ = ["COLOURS", "clusters", "estimates", "history", "rounds", "tanglegram"]
+__all__ = ["COLOURS", "clusters", "estimates", "fit", "history", "rounds", "tanglegram"]

@@ -20,6 +20,7 @@ from ..core.errors import RunError
 from ..core.garbage import rare_collections
 from ..storage.database import Database
 from .journal import Journal
+from .populations import BulkHistory
 from .seeding import Stream, generator, restored_global_state, seed_global_state
 
 
@@ -46,12 +47,15 @@ def run_rounds(
         nullcontext() if is_ours else restored_global_state(),
         ExitStack() as stack,
     ):
-        history = _new_or_loaded(abc, journal, observed)
+        run_id = _new_or_loaded(abc, journal, observed).id
+        abc.history = history = BulkHistory(journal.database.url, _id=run_id)
         history._make_session()  # or pyABC would set up a new engine for each of its queries
         stack.callback(history._close_session)
         if is_finished(history):
             return
         first_new = history.max_t + 1
+        if abc.sampler._sparse_powers(abc.parameter_priors[0]) is not None:
+            _mark_near_zero_proposals(journal, first_new)
         if first_new > 0 and not is_ours:
             # An adaptive part remembers more than pyABC stores. To bring it back exactly, go
             # through the finished rounds again in memory; the journal has all their scores.
@@ -77,6 +81,14 @@ def run_rounds(
                 with suppress(RedisError):
                     abc.sampler.stop()
         history.done()
+
+
+def _mark_near_zero_proposals(journal: Journal, t: int) -> None:
+    """Release 1.0 proposed by the kernel alone, so a round that it began must start again."""
+    marked = journal.database.get("near_zero_proposals", [])
+    if journal.stage not in marked:
+        journal.database.drop_round(journal.stage, t)
+        journal.database.put(near_zero_proposals=[*marked, journal.stage])
 
 
 def _has_only_our_parts(abc: ABCSMC) -> bool:

@@ -23,6 +23,7 @@ class Stream(IntEnum):
     PRIOR_POOL = 6
     USER_PARTS = 7
     TRUTHS = 8
+    PILOT = 20
 
 
 def generator(seed: int, stream: Stream, *place: int) -> np.random.Generator:

@@ -1,11 +1,14 @@
 """An estimate that is the last finished round of a pyABC run."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
 from ..core.events import EVENTS
+from ..parts.descriptions import rebuild
+from ..parts.sparse import powers_of_dirichlet
 from ..storage.database import Database, check_path
 from .estimate import Estimate
 
@@ -44,6 +47,18 @@ class AbcEstimate(Estimate):
         scores = last.groupby("id")[["weight", "distance"]].first()
         self.accepted = vectors.join(scores).reset_index(drop=True).rename_axis(columns=None)
         self._vectors, self._weights = vectors.to_numpy(float), scores["weight"].to_numpy(float)
+
+    def _sparse_prior_cautions(self) -> Iterator[str]:
+        """For a weighted run that release 1.0 stored."""
+        prior = self._database.get("settings")["prior"]
+        is_mended = self._method in self._database.get("near_zero_proposals", [])
+        if is_mended or len(self.epsilons) < 2 or not prior.startswith("Dirichlet("):
+            return
+        if powers_of_dirichlet(rebuild("prior", prior).concentrations) is not None:
+            yield (
+                f"The release that made this run proposed too few vectors near 0 for the prior "
+                f"{prior}, so the {self._method} method overstates rare events. Run it again."
+            )
 
     @cached_property
     def scored(self) -> pd.DataFrame:

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
-from operator import eq
 from typing import Any, NamedTuple
 
 from ..core import checks
 from ..core.errors import InputError
-from ..parts.descriptions import describe, rebuild
+from ..parts.descriptions import describe, is_same, rebuild
 from .registry import CHOICES, DECLARED, METHODS, choice_of, methods_in
 
 
@@ -17,6 +16,7 @@ class Plan(NamedTuple):
     settings: dict[str, Any]
     record: dict[str, Any]
     resumes: bool
+    doubts: list[str]
 
 
 def make_plan(choice: str, options: Mapping[str, Any], stored: Mapping[str, Any]) -> Plan:
@@ -25,6 +25,7 @@ def make_plan(choice: str, options: Mapping[str, Any], stored: Mapping[str, Any]
     kinds = {name: METHODS[name].settings for name in methods_in(choice)}
     used = [name for name in DECLARED if any(name in kind.declared() for kind in kinds.values())]
     given = {name: checks.plain(value) for name, value in options.items() if value is not None}
+    given = _by_full_names(given, used)
     _refuse_unused(given, used, choice)
     values = {n: rebuild(n, stored[n]) for n in used if n in stored and n not in given} | given
     values["seed"] = checks.seed_or_new(values.get("seed"))
@@ -35,8 +36,32 @@ def make_plan(choice: str, options: Mapping[str, Any], stored: Mapping[str, Any]
         settings[method] = own = kind(**{n: value for n, value in values.items() if n in names})
         record |= {n: describe(getattr(own, n)) for n in names if names[n].get("stored", True)}
     _refuse_changes(record, stored)
-    every_method = choice_of({*kinds, *methods_in(stored.get("method", choice))})
-    return Plan(settings, {**stored, **record, "method": every_method}, bool(stored))
+    every_method = {*kinds, *methods_in(stored.get("method", choice))}
+    record = {**stored, **record, "method": choice_of(every_method)}
+    return Plan(settings, record, bool(stored), _doubts(given, every_method))
+
+
+def _by_full_names(given: Mapping[str, Any], used: list[str]) -> dict[str, Any]:
+    """A setting also answers to its short name, unless that is a setting of this run."""
+    full = dict(given)
+    for name in used:
+        short = DECLARED[name].get("short", name)
+        if short in given and short not in used:
+            if name in given:
+                raise InputError(f"Give {short} or {name}, not both: here they are the same.")
+            full[name] = full.pop(short)
+    return full
+
+
+def _doubts(given: Mapping[str, Any], methods: set[str]) -> list[str]:
+    return [
+        f"{name} {value} does nothing in this run: only the {reader} method reads it. "
+        + DECLARED[name]["otherwise"]
+        for name, value in given.items()
+        if (reader := DECLARED[name].get("read_by")) is not None
+        and reader not in methods
+        and value != DECLARED[name]["default"]
+    ]
 
 
 def _refuse_unused(given: Mapping[str, Any], used: list[str], choice: str) -> None:
@@ -55,11 +80,18 @@ def _refuse_unused(given: Mapping[str, Any], used: list[str], choice: str) -> No
 
 
 def _refuse_changes(record: Mapping[str, Any], stored: Mapping[str, Any]) -> None:
+    # A setting that is newer than a stored run had its default there.
+    before = {
+        name: how["default"]
+        for method in (methods_in(stored["method"]) if stored else ())
+        for name, how in METHODS[method].settings.declared().items()
+        if how.get("stored", True)
+    } | dict(stored)
     changes = [
         f"{name} is {'a different table' if name == 'spreads' else f'{new}, and was {old}'}"
         for name, new in record.items()
-        if new != (old := stored.get(name, new))
-        and not DECLARED[name].get("may_change", eq)(old, new)
+        if not is_same(old := before.get(name, new), new)
+        and not DECLARED[name].get("may_change", is_same)(old, new)
     ]
     if changes:
         raise InputError(

@@ -14,7 +14,9 @@ def setting(
     """A field of a `Settings` class. `kind` is a type, tuple for numbers, or a list of choices.
 
     `more` may give the flag's `metavar` and `shown` default, `stored=False`, and `may_change`,
-    which says of an old and a new value whether a run can be resumed with the new.
+    which says of an old and a new value whether a run can be resumed with the new. `short` is
+    another name for it. A shared setting may be `read_by` one method, and say what holds
+    `otherwise`.
     """
     return field(default=default, metadata={"flags": flags, "kind": kind, "help": help, **more})
 
@@ -57,7 +59,13 @@ class SimulatorSettings(Settings):
     """What the methods that simulate AmoCoala's model share."""
 
     preset: str = setting(
-        "standard", "--preset", list(PRESETS), "The published scheme's rules, distance and kernel."
+        "standard",
+        "--preset",
+        list(PRESETS),
+        "The published scheme's rules, distance and kernel.",
+        read_by="published",
+        otherwise="The calibrated method always simulates by the program's rules, and "
+        "has a distance and kernel of its own.",
     )
     root_probability: float = setting(
         1.0, "--root-probability", float, "From 0.5. Below 1, symbionts may start below the root."

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import inspect
+import re
 from contextlib import suppress
 from functools import partial
 from types import CodeType
@@ -19,6 +20,7 @@ USERS_OWN = "user's own "
 
 _KERNELS = ("AddNormaliseTransition", "PairTransferTransition", "WideTransition")
 _REBUILDABLE = ("Dirichlet", "PlainDirichlet", *_KERNELS)
+_FINGERPRINTED = re.compile(rf"(?P<outline>{USERS_OWN}.*) ~(?P<fingerprint>[0-9a-f]{{12}})", re.S)
 _DEEPEST = 4
 _LONGEST = 200
 _LIBRARIES = ("amocoala_pyabc", "pyabc", "sklearn", "abc", "builtins", "functools")
@@ -36,10 +38,21 @@ def describe(value: Any) -> Any:
         f"{__package__}."
     ):
         return repr(value)
+    from .fingerprints import fingerprint  # late, as it imports pandas
+
     text = _outline(value, _DEEPEST)
     if methods := _own_methods(type(value)):
         text += f" {_digest(str([_source(method.__code__) for method in methods]))}"
-    return USERS_OWN + (text if len(text) <= _LONGEST else f"{text[:_LONGEST]}... {_digest(text)}")
+    text = text if len(text) <= _LONGEST else f"{text[:_LONGEST]}... {_digest(text)}"
+    return f"{USERS_OWN}{text} ~{fingerprint(value)}"
+
+
+def is_same(stored: Any, described: Any) -> bool:
+    """Release 1.0 stored no fingerprint, so its parts are compared by their outline alone."""
+    old, new = (_FINGERPRINTED.fullmatch(str(text)) for text in (stored, described))
+    if old and new:
+        return old["fingerprint"] == new["fingerprint"]
+    return bool(stored == (new["outline"] if new else described))
 
 
 def rebuild(name: str, description: Any) -> Any:
@@ -51,7 +64,7 @@ def rebuild(name: str, description: Any) -> Any:
             f"This run's {name} is the {description}. A database holds no code, so resume it "
             f"from Python and pass the same {name}= again."
         )
-    if name not in ("prior", "transition"):
+    if name not in ("prior", "transition", "calibrated_transition") or description is None:
         return description
     with suppress(SyntaxError, TypeError, ValueError):
         match ast.parse(description, mode="eval").body:
@@ -73,7 +86,7 @@ def _class_named(name: str) -> Any:
 
 
 def _outline(value: Any, depth: int) -> str:
-    """A text form of any object that leaves out memory addresses."""
+    """A text form of any object, without addresses. Stored runs hold it, so it may not change."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None or isinstance(value, bool | int | float | str):

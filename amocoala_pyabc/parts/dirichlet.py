@@ -12,7 +12,7 @@ from ..core.events import EVENTS, on_simplex
 
 _DRAWS_TO_WEIGH_BOUNDS = 200_000
 _LEAST_MASS_IN_BOUNDS = 1e-3
-_SMALLEST_PROBABILITY = 1e-100  # exactly 0 marks a fixed event, and may have infinite density
+SMALLEST_PROBABILITY = 1e-100  # exactly 0 marks a fixed event, and may have infinite density
 
 
 class PlainDirichlet:
@@ -56,7 +56,7 @@ class PlainDirichlet:
 
     def _unbounded(self, rng: np.random.Generator, size: int) -> np.ndarray:
         draws = np.zeros((size, len(EVENTS)))
-        draws[:, self._free] = np.maximum(rng.dirichlet(self._alpha, size), _SMALLEST_PROBABILITY)
+        draws[:, self._free] = np.maximum(rng.dirichlet(self._alpha, size), SMALLEST_PROBABILITY)
         return draws
 
     def _covers(self, thetas: np.ndarray) -> np.ndarray:
@@ -68,7 +68,7 @@ class PlainDirichlet:
         return covered
 
     def _density(self, thetas: np.ndarray) -> np.ndarray:
-        free = np.maximum(thetas[:, self._free], _SMALLEST_PROBABILITY)
+        free = np.maximum(thetas[:, self._free], SMALLEST_PROBABILITY)
         log_scale = gammaln(self._alpha.sum()) - gammaln(self._alpha).sum() - np.log(self._mass)
         log_density = log_scale + xlogy(self._alpha - 1, free).sum(axis=1)
         return np.exp(np.where(self._covers(thetas), log_density, -np.inf))

@@ -10,6 +10,7 @@ from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
 from ..distance.metrics import Metric, TreeFunction
 from ..simulation.simulator import TreeBatch
+from .hand_built import guard
 from .presets import METRIC_WEIGHTS
 
 
@@ -51,6 +52,9 @@ class CophylogenyDistance(ColumnDistance):
                 f"The statistics lack {missing}, which this distance needs. Give pyabc.ABCSMC "
                 "summary_statistics=distance.summary_statistics, from this same distance."
             ) from None
+
+    def configure_sampler(self, sampler: Any) -> None:
+        guard(sampler)
 
     def get_config(self) -> dict[str, Any]:
         return {"name": type(self).__name__, "weights": self._metric.weights}

@@ -1,5 +1,6 @@
 """The simulator as a pyABC model."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -7,8 +8,8 @@ from typing import Any
 from pyabc import Model, ModelResult, Parameter
 from pyabc.inference.smc import identity
 
-from ..core.errors import InputError
-from ..core.events import as_theta
+from ..core.errors import AmoCoalaWarning, InputError
+from ..core.events import EVENTS, as_theta
 from ..data.tanglegram import Tanglegram
 from ..distance.metrics import FAILED_DISTANCE
 from ..engine.seeding import Stream, generator_from_global_state
@@ -17,6 +18,9 @@ from ..simulation.simulator import Simulator, TreeBatch
 from ..simulation.spreads import SpreadTable
 from .presets import ATTEMPTS_FACTOR, TREES
 from .scoring import Effort, Job, batch_statistics
+
+# A normal kernel fitted to all four events is singular, and misses a sum of 1 by this much.
+_ROUNDING, _BLUR = 1e-13, 1e-6
 
 
 class SeededModel(Model, ABC):
@@ -38,6 +42,7 @@ class CophylogenyModel(SeededModel):
 
     The vector fails, and is never accepted, if `attempts_factor` times as many attempts do not
     give them. Unless `exact_failures` is set, it fails as soon as that is all but certain.
+    pyABC stores the `name`, and shows it when there are several models.
     """
 
     _stream = Stream.PUBLISHED
@@ -54,8 +59,11 @@ class CophylogenyModel(SeededModel):
         attempts_factor: int = ATTEMPTS_FACTOR,
         exact_failures: bool = False,
         spreads: SpreadTable | None = None,
+        name: str | None = None,
     ) -> None:
-        super().__init__(f"AmoCoala, {rules} rules")
+        if not isinstance(name, str | None):
+            raise InputError(f"A model's name must be text, not {name!r}.")
+        super().__init__(name or f"AmoCoala, {rules} rules")
         self._effort = Effort.checked(trees, attempts_factor, exact_failures)
         self._simulator = Simulator(
             data,
@@ -73,6 +81,13 @@ class CophylogenyModel(SeededModel):
         self, t: int, pars: Parameter, sum_stat_calculator: Callable[[Any], dict]
     ) -> ModelResult:
         _require_summary_step(sum_stat_calculator)
+        if t > 0 and _ROUNDING < abs(sum(pars[event] for event in EVENTS) - 1) < _BLUR:
+            warnings.warn(
+                "The transition perturbs four probabilities that must sum to 1, so the weights "
+                "may be wrong. Use amo.WideTransition, or wrap it in amo.SimplexTransition.",
+                AmoCoalaWarning,
+                stacklevel=1,
+            )
         batch = self.sample(pars)
         return ModelResult(sum_stat=sum_stat_calculator(batch) | {"failed": float(batch.failed)})
 

@@ -11,9 +11,11 @@ from ..engine.seeding import Stream, borrowed_global_state, generator
 from ..simulation.generator import simulation_seeds
 from .parameters import as_parameter, as_rows
 from .prior import Dirichlet
+from .sparse import NearZeroKernel, powers_of_dirichlet, powers_of_draws
 from .transitions import EventTransition
 
 _DRAWS_TO_CHECK_A_PRIOR = 20
+_DRAWS_TO_SEE_SPARSITY = 1000
 _MOST_DRAWS_A_PROPOSAL = 1000
 
 
@@ -84,16 +86,33 @@ def check_prior(prior: Any) -> None:
         )
 
 
-class Proposals:
-    """Draws from the prior in the first round, and from the fitted transition after it."""
+def sparse_powers(prior: DistributionBase) -> np.ndarray | None:
+    """How each event's prior falls off near 0. None if an ordinary kernel will do."""
+    if type(prior) is Dirichlet:
+        return powers_of_dirichlet(prior.concentrations)
+    own = UserPrior(prior.prior if isinstance(prior, UserPrior) else prior)
+    return powers_of_draws(own._draw(np.random.default_rng(0), _DRAWS_TO_SEE_SPARSITY))
 
-    def __init__(self, prior: DistributionBase, transition: Any, t: int) -> None:
+
+class Proposals:
+    """Draws from the prior in the first round, and from the fitted transition after it.
+
+    With the `powers` of a sparse prior, half of the later draws come from a `NearZeroKernel`.
+    """
+
+    def __init__(
+        self, prior: DistributionBase, transition: Any, t: int, powers: np.ndarray | None = None
+    ) -> None:
         if not isinstance(transition, EventTransition):
             raise InputError(
                 f"{type(transition).__name__} would perturb four probabilities that must sum "
                 "to 1. Wrap it in SimplexTransition."
             )
         self._prior, self._transition = by_rows(prior), transition if t > 0 else None
+        self._near_zero = None
+        if t > 0 and powers is not None:
+            fitted = transition._free, transition._parents, transition.w
+            self._near_zero = NearZeroKernel(powers, *fitted)
 
     def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         if self._transition is None:
@@ -101,6 +120,9 @@ class Proposals:
         found = np.empty((0, len(EVENTS)))
         for _ in range(_MOST_DRAWS_A_PROPOSAL):
             draws = self._transition._draw(rng, size)
+            if self._near_zero:
+                replaced = rng.random(size) < 0.5
+                draws[replaced] = self._near_zero.draw(rng, int(replaced.sum()))
             found = np.vstack([found, draws[self._prior._covers(draws)]])
             if len(found) >= size:
                 return found[:size]
@@ -113,7 +135,10 @@ class Proposals:
         """Prior density over proposal density, up to a constant."""
         if self._transition is None:
             return np.ones(len(thetas))
-        return self._prior._density(thetas) / self._transition._density(thetas)
+        proposed = self._transition._density(thetas)
+        if self._near_zero:
+            proposed = proposed + self._near_zero.density(thetas)
+        return self._prior._density(thetas) / proposed
 
 
 class SeededProposals:

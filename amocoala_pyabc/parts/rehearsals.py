@@ -1,20 +1,28 @@
 """Trying a user's own parts, so that one that cannot work is refused before simulating."""
 
-from collections.abc import Iterable
 from copy import deepcopy
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pyabc.distance import Distance
+from pyabc.distance import Distance, NoDistance, StochasticKernel
 
 from ..core.errors import InputError
 from ..core.events import EVENTS
-from .proposals import by_rows
-from .transitions import EventTransition
+from ..core.weighted import effective_sample_size
+from .prior import Dirichlet
+from .proposals import Proposals, by_rows, sparse_powers
+from .transitions import EventTransition, WideTransition
 
 _PARTICLES = 40
 _PROPOSALS = 500
+_DRAWS = 1000
+_LEAST_POINT_MASS = 0.01
+# A vector whose weight is this many times the mean is all but never proposed.
+_OUT_OF_REACH = 30
+_MOST_OUT_OF_REACH = 0.05
+# Kolmogorov's statistic exceeds this, in its standard units, about once in 100,000 times.
+_LARGEST_GAP = 2.5
 
 
 def try_transition(transition: EventTransition, prior: Any) -> None:
@@ -40,16 +48,78 @@ def try_transition(transition: EventTransition, prior: Any) -> None:
         )
 
 
-def try_distance(distance: Any, names: Iterable[str], observed: dict[str, float]) -> None:
+def try_weights(transition: EventTransition, prior: Any, particles: int) -> list[str]:
+    """Sample the prior itself through the kernel, and say how that fails to give the prior."""
+    if type(prior) is Dirichlet and repr(transition) == repr(WideTransition()):
+        return []
+    rng, kernel = np.random.default_rng(0), deepcopy(transition)
+    parents, draws = np.split(by_rows(prior)._draw(rng, particles + _DRAWS), [particles])
+    if type(prior) is not Dirichlet:
+        _refuse_point_masses(draws)
+    kernel.fit(pd.DataFrame(parents, columns=EVENTS), np.full(particles, 1 / particles))
+    proposals = Proposals(prior, kernel, 1, sparse_powers(prior))
+    proposed = proposals.draw(rng, _DRAWS)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        weights, needed = proposals.weights(proposed), proposals.weights(draws)
+    if not 0 < weights.sum() < np.inf:
+        return []  # the first weighted round stops, and says why
+    missed = np.mean(~(needed <= _OUT_OF_REACH * weights.mean()))
+    if missed > _MOST_OUT_OF_REACH:
+        return [
+            f"The kernel all but never proposes where {missed:.0%} of the prior lies, so the "
+            "weighted vectors will miss that part. Use a wider kernel, or a prior without narrow "
+            "peaks."
+        ]
+    noise = np.sqrt(1 / _DRAWS + 1 / effective_sample_size(weights))
+    gaps = [_largest_gap(*pair, weights) for pair in zip(draws.T, proposed.T, strict=True)]
+    if max(gaps) > _LARGEST_GAP * noise:
+        return [
+            f"Weighted proposals do not give back the prior's own draws of "
+            f"{EVENTS[np.argmax(gaps)]}, so the answer will be wrong. Check that the pdf of your "
+            "prior or kernel is the density of its rvs, over all free events but the last."
+        ]
+    return []
+
+
+def _refuse_point_masses(draws: np.ndarray) -> None:
+    for event, column in zip(EVENTS, draws.T, strict=True):
+        values, counts = np.unique(column, return_counts=True)
+        share = counts.max() / len(column)
+        if column.any() and share >= _LEAST_POINT_MASS:
+            raise InputError(
+                f"The prior puts {share:.0%} of its mass on exactly {event} = "
+                f"{values[counts.argmax()]:g}. A point has no density, so importance weights "
+                "would lose it after round 1. Run that case and the rest as two models, or use a "
+                "sparse prior such as Dirichlet(1, 1, 0.1, 1)."
+            )
+
+
+def _largest_gap(plain: np.ndarray, weighted: np.ndarray, weights: np.ndarray) -> float:
+    """Between the two distribution functions."""
+    points = np.quantile(plain, np.linspace(0.02, 0.98, 49))[:, None]
+    shares = np.average(weighted <= points, axis=1, weights=weights)
+    return float(abs((plain <= points).mean(axis=1) - shares).max())
+
+
+def check_distance(distance: Any, hint: str = "") -> None:
+    is_no_distance = isinstance(distance, type | NoDistance | StochasticKernel)
+    if is_no_distance or not (distance is None or callable(distance)):
+        raise InputError(
+            "distance must be a pyABC Distance or a function of two dicts of statistics, not "
+            f"{distance!r}.{hint}"
+        )
+
+
+def try_distance(
+    distance: Any, simulated: dict[str, float], observed: dict[str, float], hint: str = ""
+) -> None:
     """Call a plain function once. A pyABC `Distance` cannot be called before it is initialised."""
     if distance is None or isinstance(distance, Distance):
         return
-    statistics = dict.fromkeys(names, 0.5) | {"failed": 0.0}
     try:
-        float(distance(dict(statistics), dict(observed)))
+        float(distance(dict(simulated), dict(observed)))
     except (AttributeError, KeyError, TypeError) as error:
         raise InputError(
             f"The distance fails ({error!r}). It must give a number for two dicts: the simulated "
-            f"{', '.join(statistics)}, and the observed {', '.join(observed)}. To compare two "
-            "trees, use metric=."
+            f"{', '.join(simulated)}, and the observed {', '.join(observed)}.{hint}"
         ) from error

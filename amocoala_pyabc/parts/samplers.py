@@ -22,10 +22,10 @@ from .distance import ColumnDistance
 from .model import SeededModel
 from .parameters import as_parameter
 from .presets import REJECTIONS_FACTOR, TOLERANCES
-from .proposals import Proposals, SeededProposals
+from .proposals import Proposals, SeededProposals, sparse_powers
 from .schedule import Schedule
 from .stock_samplers import StockSampler
-from .transitions import PairTransferTransition
+from .transitions import require_density
 
 Chunks = Generator[Chunk, None, None]
 
@@ -42,6 +42,7 @@ class RoundSampler(Sampler):
         super().__init__()
         self._watcher = Watcher()
         self._cached_job: tuple[Any, Any, Job] | None = None
+        self._cached_powers: tuple[Any, np.ndarray | None] = None, None
 
     @abstractmethod
     def _goal(self, n: int, t: int) -> Goal: ...
@@ -69,9 +70,10 @@ class RoundSampler(Sampler):
         ana_vars: AnalysisVars,
     ) -> Sample:
         model = self._only_model(ana_vars)
-        proposals = Proposals(ana_vars.parameter_priors[0], ana_vars.transitions[0], t)
+        transition = ana_vars.transitions[0]
+        proposals = self._proposals(ana_vars.parameter_priors[0], transition, t)
         if self.weighted:
-            require_density(ana_vars.transitions[0])
+            require_density(transition)
         job, goal = self._job(model, ana_vars.summary_statistics), self._goal(n, t)
 
         def judged(current: Round) -> Chunks:
@@ -97,6 +99,14 @@ class RoundSampler(Sampler):
                 "give pyabc.ABCSMC one of pyABC's samplers."
             )
         return ana_vars.models[0]
+
+    def _proposals(self, prior: Any, transition: Any, t: int) -> Proposals:
+        return Proposals(prior, transition, t, self._sparse_powers(prior))
+
+    def _sparse_powers(self, prior: Any) -> np.ndarray | None:
+        if self.weighted and self._cached_powers[0] is not prior:
+            self._cached_powers = prior, sparse_powers(prior)
+        return self._cached_powers[1]
 
     def _job(self, model: SeededModel, summarise: Callable) -> Job:
         # The same job for every round, so that Dask ships it once.
@@ -222,15 +232,6 @@ def workers_for(threads: int | None, client: Any) -> Workers:
     from ..engine.dask_workers import DaskWorkers
 
     return DaskWorkers(client)
-
-
-def require_density(transition: Any) -> None:
-    if isinstance(transition, PairTransferTransition):
-        raise InputError(
-            "Pair transfers reach only three planes through each vector, so they have no density "
-            "to divide a prior by. Use another transition, or switch the weights off "
-            "(weighted=False)."
-        )
 
 
 def _failed(columns: Columns) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Kernels that perturb a vector on the simplex. An event that is 0 in every particle stays 0."""
 
+import warnings
 from abc import abstractmethod
 from itertools import combinations
 from typing import Any
@@ -11,13 +12,15 @@ from pyabc.transition import DiscreteTransition, GridSearchCV, Transition
 from scipy.spatial.distance import cdist
 
 from ..core import checks
-from ..core.errors import InputError
+from ..core.errors import AmoCoalaWarning, InputError
 from ..core.events import EVENTS
 from ..engine.seeding import borrowed_global_state, generator_from_global_state
 from .parameters import as_parameter, as_rows, like_input
 
 _SAME_SUM = 1e-12
 _LEAST_VARIANCE = 1e-8
+# Importance weights cannot make up for a kernel that leaves most of the target unvisited.
+_NARROWEST_WEIGHTED_KERNEL = 0.05
 
 
 class EventTransition(Transition):
@@ -72,6 +75,19 @@ class AddNormaliseTransition(EventTransition):
 
     def __init__(self, width: float = 0.01) -> None:
         self.width = checks.number("The kernel's width", width, 0, 1, above=True)
+
+    def pdf(self, x: Any) -> Any:
+        if doubt := self._doubt_of_weights():
+            warnings.warn(f"{doubt} Use WideTransition.", AmoCoalaWarning, stacklevel=1)
+        return super().pdf(x)
+
+    def _doubt_of_weights(self) -> str | None:
+        if self.width >= _NARROWEST_WEIGHTED_KERNEL:
+            return None
+        return (
+            f"A kernel of width {self.width:g} reaches too little of the target for importance "
+            "weights to be right."
+        )
 
     def _box(self, parents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         # Drawing again while a coordinate is negative is drawing from the box cut off at 0.
@@ -182,6 +198,21 @@ class SimplexTransition(EventTransition):
 
     def _density_of_free(self, points: np.ndarray) -> np.ndarray:
         return np.atleast_1d(self.transition.pdf(self._named(points)))
+
+
+def as_event_transition(transition: Any) -> EventTransition:
+    return transition if isinstance(transition, EventTransition) else SimplexTransition(transition)
+
+
+def require_density(
+    transition: Any,
+    remedy: str = "Use another transition, or switch the weights off (weighted=False).",
+) -> None:
+    if isinstance(transition, PairTransferTransition):
+        raise InputError(
+            "Pair transfers reach only three planes through each vector, so they have no density "
+            f"to divide a prior by. {remedy}"
+        )
 
 
 def _with_last_event(points: np.ndarray) -> np.ndarray:

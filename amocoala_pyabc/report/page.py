@@ -16,6 +16,7 @@ from ..core.files import write_text
 from ..figures.canvas import PAGE_HEIGHT, TALLEST, rendered
 from ..figures.clusters import clusters
 from ..figures.estimates import estimates
+from ..figures.fit import fit
 from ..figures.history import example_history, history, history_height
 from ..figures.history_layout import HistoryLayout
 from ..figures.rounds import rounds
@@ -61,6 +62,8 @@ def _figures(result: Result) -> dict[str, _Figure]:
             simulation = example_history(result)
             height = history_height(HistoryLayout(result.data.host, simulation.reconciliation))
             figures["history"] = _tree_figure(history, simulation, height)
+    if result.calibrated is not None and result.calibrated.fit is not None:
+        figures["fit"] = _Figure(_svg(fit, result))
     if result.published is not None:
         figures["rounds"] = _Figure(_svg(rounds, result))
         figures["clusters"] = _Figure(_svg(clusters, result))

@@ -88,7 +88,9 @@ def methods(result: Result) -> str:
     if result.published:
         sentences += _published_sentences(result.published, settings)
     if result.calibrated:
-        sentences += _calibrated_sentences(result.calibrated, result.data.multiple_associations > 0)
+        sentences += _calibrated_sentences(
+            result.calibrated, settings, result.data.multiple_associations > 0
+        )
     return " ".join(sentences)
 
 
@@ -143,16 +145,26 @@ def _published_sentences(published: Any, settings: Mapping[str, Any]) -> list[st
     ]
 
 
-def _calibrated_sentences(calibrated: Any, has_spreads: bool) -> list[str]:
+def _calibrated_sentences(
+    calibrated: Any, settings: Mapping[str, Any], has_spreads: bool
+) -> list[str]:
+    learner = _part(settings.get("learner") or "neural network").split("(")[0]
     state = "" if calibrated.finished else ", stopped before its end"
     sentences = [
         "The calibrated posterior was obtained by importance-weighted ABC-SMC "
         f"({counted(len(calibrated.epsilons), 'round')}{state}), with one data set simulated for "
         f"each vector under {_RULES['program']}, and compared with the data by a summary that a "
-        "neural network had learned from simulations.",
+        f"{learner} had learned from simulations.",
         f"We report the means and central 90% intervals of {len(calibrated.accepted):,} weighted "
         f"draws (effective sample size {calibrated.effective_sample_size:,.0f}).",
     ]
+    own = {
+        "statistics": settings.get("statistics") or settings.get("builtin_statistics"),
+        "kernel": settings.get("calibrated_transition"),
+        "distance": settings.get("calibrated_distance"),
+    }
+    if chosen := [part for part, setting in own.items() if setting]:
+        sentences.insert(1, f"We chose its {in_words(chosen)} ourselves.")
     if has_spreads:
         sentences.insert(1, "Its spreads copied one observed symbiont for each set of hosts.")
     if calibrated.fit_p_value is not None:

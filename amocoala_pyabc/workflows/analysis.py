@@ -58,6 +58,11 @@ def infer(
     exact_failures: bool | None = None,
     particles: int | None = None,
     simulations: int | None = None,
+    statistics: Any = None,
+    builtin_statistics: Sequence[str] | None = None,
+    learner: Any = None,
+    calibrated_transition: Any = None,
+    calibrated_distance: Any = None,
     threads: int | None = None,
     client: Any = None,
     sampler: Any = None,
@@ -99,15 +104,14 @@ def build_abc(
     sampler: Any = None,
     **options: Any,
 ) -> "ABCSMC":
-    """The published scheme as a plain `pyabc.ABCSMC`, for you to `new` and `run`.
+    """The published scheme as a `pyabc.ABCSMC`, for you to `new` and `run`.
 
-    The options are those of `infer`.
+    The options are those of `infer`. `new` knows the observation, and `run` the rounds.
     """
-    from ..methods.published.run import published_abc, simulating_sampler
+    from ..methods.published.run import own_abc
 
     [settings] = make_plan("published", options, {}).settings.values()
-    running = Running(threads, client, sampler)
-    return published_abc(data, settings, simulating_sampler(settings, running))
+    return own_abc(data, settings, Running(threads, client, sampler))
 
 
 def _file_named_by(db: str | os.PathLike[str]) -> Path:
@@ -151,7 +155,8 @@ def analyse(
         if not plan.resumes:
             meta = {"data": to_record(data), "settings": plan.record, "versions": _versions()}
             Database.create(database.path, meta)
-        doubts = [doubt for run in runs.values() for doubt in run.doubts]
+        doubts = plan.doubts + [doubt for run in runs.values() for doubt in run.doubts]
+        doubts = list(dict.fromkeys(doubts))
         _record_start(database, plan.record, doubts + _changes_of_version(database))
         on_start()
         _run_each(runs, database, stack.enter_context(progress_display(running.progress)))

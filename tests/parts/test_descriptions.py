@@ -1,13 +1,18 @@
 """The stored form of a setting changes with the setting, and with nothing else."""
 
+from copy import deepcopy
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 
+import pandas as pd
 import pyabc
 import pytest
-from small_runs import FewSwitches
+from scipy.stats import beta
+from small_runs import FewSwitches, run
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.parts.descriptions import describe, rebuild
+from amocoala_pyabc.parts.descriptions import describe, is_same, rebuild
 
 
 def scaled(factor):
@@ -21,7 +26,38 @@ def prior_class(is_edited):
     return Mine
 
 
+def with_member(member):
+    return type("Mine", (FewSwitches,), {"limit": member})()
+
+
+def nested(value, depth=8):
+    return FewSwitches(nested(value, depth - 1) if depth else value)
+
+
+@dataclass(slots=True)
+class Slotted:
+    most: float
+
+
+def pair(make, before=1, after=2):
+    return make(before), make(after)
+
+
 EDITS = {
+    "class attribute": pair(with_member),
+    "inherited class attribute": pair(lambda n: type("Child", (type(with_member(n)),), {})()),
+    "property": pair(with_member, property(lambda self: 1), property(lambda self: 2)),
+    "static method": pair(with_member, staticmethod(lambda: 1), staticmethod(lambda: 2)),
+    "class method": pair(with_member, classmethod(lambda _: 1), classmethod(lambda _: 2)),
+    "closure of a method": pair(lambda n: with_member(scaled(n))),
+    "series": pair(lambda n: FewSwitches(pd.Series({"ps": n}))),
+    "index": pair(lambda n: FewSwitches(pd.Series({n: 0.5}))),
+    "table": pair(lambda n: FewSwitches(pd.DataFrame({"a": [0.5] * 999 + [n], "b": "x"}))),
+    "fraction": pair(lambda n: FewSwitches(Fraction(n, 3))),
+    "slot": pair(Slotted),
+    "frozen distribution": pair(lambda n: with_member(beta(1, n))),
+    "deep attribute": pair(nested),
+    "attribute of an attribute's class": pair(lambda n: FewSwitches(with_member(n))),
     "constant": (lambda x: 2 * x, lambda x: 3 * x),
     "tuple": (lambda x: x in ("a", "b"), lambda x: x in ("a", "c")),
     "set": (lambda x: x in {"a", "b"}, lambda x: x in {"a", "c"}),
@@ -38,7 +74,22 @@ EDITS = {
 
 @pytest.mark.parametrize(("before", "after"), EDITS.values(), ids=list(EDITS))
 def test_an_edit_changes_the_description(before, after):
-    assert describe(before) != describe(after)
+    assert not is_same(describe(before), describe(after))
+    assert is_same(describe(before), describe(deepcopy(before)))
+
+
+def test_using_a_part_does_not_change_it(small):
+    table, law = pd.DataFrame({"ps": [0.1, 0.2]}), beta(2, 3)
+    part = FewSwitches([table, law, small])
+    before = describe(part)
+    assert table["ps"].loc[0] < law.ppf(0.9) + law.rvs() + small.host.depth.sum() + len(small.links)
+    assert is_same(before, describe(part))
+
+
+def test_resuming_refuses_a_changed_class_attribute(small, tmp_path):
+    run(small, db=tmp_path, prior=with_member(1), tolerances=(0.2,))
+    with pytest.raises(amo.InputError, match="Cannot resume with other settings: prior"):
+        amo.infer(small, db=tmp_path, prior=with_member(2), resume=True)
 
 
 @pytest.mark.parametrize(

@@ -80,12 +80,30 @@ def test_the_published_scheme_can_be_put_together_by_hand(small):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_build_abc_keeps_its_tolerance_when_pyabc_resumes_it(small, tmp_path):
     first, second = amo.build_abc(small, **SMALL), amo.build_abc(small, **SMALL)
-    assert type(first) is pyabc.ABCSMC
+    assert isinstance(first, pyabc.ABCSMC)
     first.new(url := f"sqlite:///{tmp_path / 'own.db'}")
     first.run(max_nr_populations=2)
     second.load(url)
     vectors, _ = second.run(max_nr_populations=1).get_distribution()
     assert (vectors[EVENTS].to_numpy() == plain_run(small).accepted[EVENTS].to_numpy()).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "limits", "rounds"),
+    [
+        ({"rounds": 2}, {}, 2),
+        ({"rounds": 2}, {"min_acceptance_rate": 1e-6}, 2),
+        ({"tolerances": (0.5, 0.5)}, {}, 2),
+        ({"rounds": 2}, {"max_nr_populations": 1}, 1),
+        ({"rounds": 2, "distance": pyabc.PNormDistance()}, {}, 2),
+        ({"rounds": 2, "distance": pyabc.AdaptivePNormDistance()}, {}, 2),
+    ],
+)
+def test_build_abc_knows_its_rounds_and_its_observation(small, options, limits, rounds):
+    abc = amo.build_abc(small, **SMALL | {"tolerances": None, "threads": 1} | options)
+    abc.new("sqlite://")
+    assert abc.run(**limits).n_populations == rounds
+    assert abc.run().n_populations == 2
 
 
 def test_pyabcs_lowest_acceptance_rate_ends_a_run(small):

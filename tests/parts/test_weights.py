@@ -1,8 +1,9 @@
 """With a prior that is not uniform, the weighted vectors are a sample of the ABC posterior."""
 
 import numpy as np
+import pyabc
 import pytest
-from small_runs import EVENTS
+from small_runs import EVENTS, FewSwitches
 
 import amocoala_pyabc as amo
 
@@ -47,3 +48,37 @@ def test_the_same_run_without_weights_does_not(small, scored):
     equal = three_rounds(small, seed=1, weighted=False, transition=amo.WideTransition())
     assert equal.effective_sample_size == pytest.approx(len(equal.accepted))
     assert standard_errors_from_rejection(equal, scored).max() > MOST_STANDARD_ERRORS
+
+
+class Mismatched(FewSwitches):
+    def pdf(self, x):
+        return x["pc"] ** 2 * (x["ps"] < self.most)
+
+
+class Peaked(pyabc.DistributionBase):
+    """Half uniform, and half within about 0.001 of the middle."""
+
+    halves = amo.Dirichlet(), amo.Dirichlet(*[1e5] * 4)
+
+    def rvs(self):
+        return self.halves[np.random.randint(2)].rvs()
+
+    def pdf(self, x):
+        return sum(half.pdf(x) for half in self.halves)
+
+
+@pytest.mark.parametrize(
+    ("prior", "message"),
+    [(Mismatched(), "do not give back|never proposes"), (Peaked(), "never proposes where [45]")],
+)
+def test_a_prior_that_weights_cannot_reproduce_gets_a_warning(small, prior, message):
+    with pytest.warns(amo.AmoCoalaWarning, match=message):
+        amo.build_abc(small, prior=prior)
+
+
+@pytest.mark.parametrize(
+    "kernel", [amo.WideTransition(), pyabc.MultivariateNormalTransition(), pyabc.LocalTransition()]
+)
+@pytest.mark.filterwarnings("error::amocoala_pyabc.AmoCoalaWarning")
+def test_sound_parts_get_none(small, kernel):
+    amo.build_abc(small, prior=FewSwitches(), transition=kernel)

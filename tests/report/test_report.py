@@ -45,7 +45,7 @@ def test_a_folder_without_a_run_is_refused_and_left_alone(tmp_path, words):
 @pytest.mark.parametrize(
     ("make", "figures", "words"),
     [
-        (calibrated_result, "estimates tanglegram history", "The calibrated posterior gives"),
+        (calibrated_result, "estimates tanglegram fit history", "The calibrated posterior gives"),
         (unfinished_result, "estimates tanglegram history rounds clusters", "of the 30 planned"),
         (empty_result, "tanglegram", "there is no answer yet"),
     ],

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from calling import amocoala
 from conftest import FIXTURES
+from sklearn.linear_model import Ridge
 from stored_parts import FewLosses, own_parts
 
 import amocoala_pyabc as amo
@@ -63,3 +64,8 @@ def test_half_a_calibration_goes_on():
     pd.testing.assert_frame_equal(
         *map(pd.read_csv, ["calibrate/trials.csv", "calibrate-trials.csv"])
     )
+
+
+def test_a_setting_that_is_newer_than_a_stored_run_cannot_be_slipped_in(small):
+    with pytest.raises(amo.InputError, match=r"learner is .*, and was None"):
+        amo.infer(small, db="killed", resume=True, learner=Ridge())

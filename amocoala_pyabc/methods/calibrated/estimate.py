@@ -1,13 +1,16 @@
 """What the calibrated method found."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from ...core.events import EVENTS
 from ...data.tanglegram import Tanglegram
 from ...storage.database import Database
 from ..abc_estimate import AbcEstimate
+from . import misfit
 
 MISFIT_P_VALUE = 0.05
 FEWEST_EFFECTIVE_DRAWS = 200
@@ -15,10 +18,15 @@ FEWEST_EFFECTIVE_DRAWS = 200
 WIDEST_EPSILON = 2.0
 # Multiple associations for each symbiont. docs/calibrated.md has the coverage on either side.
 MANY_ASSOCIATIONS = 0.5
+_REASONS_IN_A_WARNING = 3
 
 
 class CalibratedEstimate(AbcEstimate):
-    """Weighted draws from the posterior, and the `fit_p_value` of the model once it is finished."""
+    """Weighted draws from the posterior, and the `fit_p_value` of the model once it is finished.
+
+    `fit` then compares each statistic of the data with `replicates` simulated from the posterior.
+    Both are None for a run that release 1.0 finished.
+    """
 
     _method = "calibrated"
 
@@ -26,13 +34,46 @@ class CalibratedEstimate(AbcEstimate):
         super().__init__(database, run_id)
         self.fit_p_value: float | None = database.get("fit_p_value")
         self.finished = self.fit_p_value is not None
+        self._observed: dict[str, float] | None = database.get("statistics")
+        self._resolution: float = database.get("resolution", self.epsilons[-1])
+
+    @cached_property
+    def replicates(self) -> pd.DataFrame | None:
+        """The vector and the statistics of each tanglegram that the check of fit simulated."""
+        if self._observed is None:
+            return None
+        return pd.DataFrame(self._database.scored("fit", 0, 0))[[*EVENTS, *self._observed]]
+
+    @cached_property
+    def fit(self) -> pd.DataFrame | None:
+        """For each statistic: its value, the range that the model expects, and if it is `off`."""
+        return None if self._observed is None else misfit.fit_table(self._observed, self.replicates)
+
+    @property
+    def _misfits(self) -> bool:
+        return self.fit_p_value is not None and self.fit_p_value < MISFIT_P_VALUE
+
+    @cached_property
+    def _reasons(self) -> list[str]:
+        return misfit.reasons(self.fit) if self._misfits and self.fit is not None else []
+
+    @property
+    def _cause(self) -> str | None:
+        return misfit.likely_cause(self.fit) if self._reasons else None
 
     def _summary(self) -> dict[str, Any]:
         intervals = {
             f"interval{percent}": self.interval(percent / 100).T.to_dict("list")
             for percent in (90, 95)
         }
-        return super()._summary() | intervals | {"fit_p_value": self.fit_p_value}
+        summary = super()._summary() | intervals | {"fit_p_value": self.fit_p_value}
+        if self.fit is not None:
+            summary["fit"] = {
+                "reasons": self._reasons,
+                "likely_cause": self._cause,
+                "statistics": self.fit.to_dict("index"),
+            }
+        return summary
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"posterior.csv": self.accepted}
@@ -52,16 +93,20 @@ class CalibratedEstimate(AbcEstimate):
                 "into each simulation. The calibrated intervals can then be too narrow, and lean "
                 "from cospeciation toward loss. Measure that with `amocoala calibrate`."
             )
-        if self.fit_p_value is not None and self.fit_p_value < MISFIT_P_VALUE:
-            yield (
-                "The model rarely produces data like yours (posterior predictive p = "
-                f"{self.fit_p_value:.2g}), so its probabilities may not describe what happened."
+        yield from self._sparse_prior_cautions()
+        if self._misfits:
+            yield " ".join(filter(None, self._words_of_misfit()))
+        if self.finished and self._resolution > WIDEST_EPSILON:
+            why = (
+                "The model does not make data like yours, so more --simulations are unlikely to "
+                "help. Do not report its intervals."
+                if self._misfits
+                else "Its intervals are rough; more --simulations may help."
             )
-        if self.finished and self.epsilons[-1] > WIDEST_EPSILON:
             yield (
                 "The calibrated method could not resolve the posterior: its nearest simulations "
-                f"stay {self.epsilons[-1]:.1f} standard errors from your data, where under 1 is "
-                "usual. Its intervals are rough; more --simulations may help."
+                f"stay {self._resolution:.1f} standard errors from your data, where under 1 is "
+                f"usual. {why}"
             )
         if self.effective_sample_size < FEWEST_EFFECTIVE_DRAWS:
             yield (
@@ -69,6 +114,19 @@ class CalibratedEstimate(AbcEstimate):
                 f"draws, under the {FEWEST_EFFECTIVE_DRAWS} that steady intervals need. "
                 "Raise --particles and --simulations."
             )
+
+    def _words_of_misfit(self) -> Iterator[str | None]:
+        yield (
+            "The model rarely produces data like yours (posterior predictive p = "
+            f"{self.fit_p_value:.2g})."
+        )
+        yield from self._reasons[:_REASONS_IN_A_WARNING]
+        yield self._cause
+        yield (
+            "So the calibrated probabilities are the model's nearest imitation of your data, and "
+            "their intervals need not hold the true ones. The published scheme and its costs rest "
+            "on the same model, and are no safer."
+        )
 
 
 read = CalibratedEstimate._read

@@ -2,24 +2,38 @@
 
 import numpy as np
 
+from ...engine.journal import Journal
 from ...engine.seeding import Stream, generator
 from ...engine.workers import Workers, score_all
 from ...simulation.generator import simulation_seeds
-from .model import LookAlikes, statistics_matrix
-from .summary import whitener
+from ...storage.columns import Chunk, matrix_of
+from .model import LookAlikes
+from .whitening import whitener
 
 REPLICATES = 999
 
 
-def fit_p_value(
-    look_alikes: LookAlikes, thetas: np.ndarray, weights: np.ndarray, seed: int, workers: Workers
-) -> float:
-    """The share of replicates whose statistics are at least as unusual as those of the data."""
-    rng = generator(seed, Stream.FIT_CHECK)
+def check_fit(
+    look_alikes: LookAlikes,
+    thetas: np.ndarray,
+    weights: np.ndarray,
+    seed: int,
+    workers: Workers,
+    journal: Journal,
+) -> None:
+    """Store replicates of the data, and the share of them that are at least as unusual."""
+    rng, database = generator(seed, Stream.FIT_CHECK), journal.database
     drawn = rng.choice(thetas, REPLICATES, p=weights / weights.sum())
     seeds = simulation_seeds(rng, REPLICATES)
-    replicates = statistics_matrix(score_all(workers, look_alikes.attempt_until_kept, drawn, seeds))
-    return outlier_p_value(look_alikes.observed(), replicates)
+    replicates = score_all(workers, look_alikes.attempt_until_kept, drawn, seeds)
+    database.drop_scored("fit")
+    database.add_scored("fit", 0, Chunk(REPLICATES, replicates))
+    names = look_alikes.names
+    [observed] = matrix_of(look_alikes.observed(), names)
+    database.put(
+        statistics=dict(zip(names, observed.tolist(), strict=True)),
+        fit_p_value=outlier_p_value(observed, matrix_of(replicates, names)),
+    )
 
 
 def outlier_p_value(observed: np.ndarray, replicates: np.ndarray) -> float:

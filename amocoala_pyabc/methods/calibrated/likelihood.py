@@ -9,7 +9,6 @@ from its hosts up to the root, and the pass visits no other arc.
 """
 
 import math
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from ...core.compiling import lowest_bit, step
 from ...core.lanes import LANES, every_lane, load, store
 from ...simulation.layout import NONE
 from .expansion import Expanded
+from .names import COMMON_EVENTS
 
 _RARE = 0.05
 # The program lets a tip duplicate or switch only while that event is below its share.
@@ -36,10 +36,9 @@ _PD, _PS, _WITHOUT_LOSS, _PC, _PL, _TIP_STOP = 0, 2, 4, 6, 7, 8
 def anchors() -> np.ndarray:
     """The middles of the corners, edges, faces and whole of the simplex, and one vector more."""
     vectors = [[0.6, 0.1, 0.1, 0.2]]
-    for size in range(1, 5):
-        share = (1 - _RARE * (4 - size)) / size
-        for common in combinations(range(4), size):
-            vectors.append([share if event in common else _RARE for event in range(4)])
+    for common in COMMON_EVENTS:
+        share = (1 - _RARE * (4 - len(common))) / len(common)
+        vectors.append([share if event in common else _RARE for event in range(4)])
     return np.array(vectors)
 
 

@@ -1,6 +1,6 @@
 """The pyABC model and distance of the calibrated method: one tanglegram for each vector."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,16 @@ from ...parts.distance import ColumnDistance
 from ...parts.model import SeededModel
 from ...simulation.ghosts import without_repeats
 from ...simulation.giving_up import trees_needed
+from ...simulation.layout import Forest
 from ...simulation.simulator import Simulator
 from ...simulation.spreads import SpreadTable, spread_table
-from ...storage.columns import Columns
-from .statistics import STATISTICS, Statistics
+from ...storage.columns import Columns, matrix_of
+from .names import PREDICTED, STATISTICS
+from .own_learner import OwnSummary
+from .own_statistics import OwnStatistics
+from .statistics import Statistics
 from .summary import Summary
 
-PREDICTED = tuple(f"predicted_{event}" for event in EVENTS)
 #: An attempt is rejected unmeasured if its number of symbionts is off by more than this share.
 SIZE_TOLERANCE = 0.2
 BLOCK = 20_000
@@ -34,7 +37,12 @@ class LookAlikes:
     """
 
     def __init__(
-        self, data: Tanglegram, *, root_probability: float = 1.0, spreads: SpreadTable | None = None
+        self,
+        data: Tanglegram,
+        *,
+        root_probability: float = 1.0,
+        spreads: SpreadTable | None = None,
+        own_statistics: Mapping[str, Callable[[Tanglegram], float]] | None = None,
     ) -> None:
         margin = max(1, round(SIZE_TOLERANCE * data.n_symbionts))
         self.data, self.tips = data, (max(1, data.n_symbionts - margin), data.n_symbionts + margin)
@@ -42,17 +50,19 @@ class LookAlikes:
         table = spread_table(data) if spreads is None else spreads
         self.simulator = Simulator(for_ghosts, root_probability=root_probability, spreads=table)
         self.simulator.max_tips = self.tips[1]
-        self.statistics = Statistics(for_ghosts)
+        self.statistics, self.own = Statistics(for_ghosts), OwnStatistics(own_statistics or {})
+        self.names = (*STATISTICS, *(own_statistics or ()))
 
-    def observed(self) -> np.ndarray:
-        return Statistics(self.data).of_data()
+    def observed(self) -> Columns:
+        row = [*Statistics(self.data).of_data(), *self.own.of_data(self.data)]
+        return _named(self.names, np.array([row]))
 
     def attempt_once(self, thetas: np.ndarray, seeds: np.ndarray) -> Columns:
         work = self.simulator.workspace()
         forest, rows, _ = self.simulator.grow(
             work, thetas, seeds, trees=len(thetas), tips=self.tips
         )
-        return _columns(rows, STATISTICS, self.statistics.of_forest(forest))
+        return {"position": rows.copy()} | _named(self.names, self._measure(forest))
 
     def attempt_until_kept(self, thetas: np.ndarray, seeds: np.ndarray) -> Columns:
         work, needed = self.simulator.workspace(), trees_needed(1, _MOST_ATTEMPTS_A_REPLICATE, True)
@@ -61,9 +71,13 @@ class LookAlikes:
             forest, _, _ = self.simulator.grow(
                 work, [theta], [seed], trees=1, tips=self.tips, needed=needed
             )
-            measured.append(self.statistics.of_forest(forest))
+            measured.append(self._measure(forest))
         rows = np.flatnonzero([len(one) for one in measured])
-        return _columns(rows, STATISTICS, np.vstack(measured))
+        return {"position": rows} | _named(self.names, np.vstack(measured))
+
+    def _measure(self, forest: Forest) -> np.ndarray:
+        own = self.own.of_forest(self.simulator.data, forest)
+        return np.hstack([self.statistics.of_forest(forest), own])
 
     def why_few_are_kept(self) -> str:
         data = self.data
@@ -81,21 +95,25 @@ class SummaryModel(SeededModel):
     _stream = Stream.CALIBRATED
     _block = BLOCK
 
-    def __init__(self, look_alikes: LookAlikes, summary: Summary) -> None:
+    def __init__(
+        self, look_alikes: LookAlikes, summary: Summary | OwnSummary, inputs: Sequence[str]
+    ) -> None:
         super().__init__("AmoCoala, one tanglegram a vector")
-        self._look_alikes, self._summary = look_alikes, summary
+        self._look_alikes, self.summary, self._inputs = look_alikes, summary, inputs
 
     def observed(self) -> dict[str, float]:
-        predicted = self._summary.predict(self._look_alikes.observed()[None])
+        predicted = self.summary.predict(matrix_of(self._look_alikes.observed(), self._inputs))
         return dict(zip(PREDICTED, predicted[0].tolist(), strict=True))
 
-    def _job(self, summarise: Callable[[Any], dict]) -> Job:
-        return self._summarise_attempts
+    def summarise(self, measured: Columns) -> Columns:
+        """The same rows, with the predictions in place of the statistics."""
+        predicted = self.summary.predict(matrix_of(measured, self._inputs))
+        vectors = {event: measured[event] for event in EVENTS}
+        return {"position": measured["position"]} | vectors | _named(PREDICTED, predicted)
 
-    def _summarise_attempts(self, thetas: np.ndarray, seeds: np.ndarray) -> Columns:
-        columns = self._look_alikes.attempt_once(thetas, seeds)
-        predicted = self._summary.predict(statistics_matrix(columns))
-        return _columns(columns["position"], PREDICTED, predicted)
+    def _job(self, summarise: Callable[[Any], dict]) -> Job:
+        # Workers only measure, so a user's learner stays in this process.
+        return self._look_alikes.attempt_once
 
     def _why_vectors_fail(self) -> str:
         return self._look_alikes.why_few_are_kept()
@@ -116,9 +134,5 @@ class SummaryDistance(ColumnDistance):
         return {"name": type(self).__name__, "whitening": self._whitening.tolist()}
 
 
-def statistics_matrix(columns: Columns) -> np.ndarray:
-    return np.column_stack([columns[name] for name in STATISTICS])
-
-
-def _columns(rows: np.ndarray, names: tuple[str, ...], matrix: np.ndarray) -> Columns:
-    return {"position": rows.copy(), **dict(zip(names, matrix.T, strict=True))}
+def _named(names: Sequence[str], matrix: np.ndarray) -> Columns:
+    return dict(zip(names, matrix.T, strict=True))

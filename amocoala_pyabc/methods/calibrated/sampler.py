@@ -1,6 +1,7 @@
 """The rounds of the calibrated method: simulate many look-alikes, and keep the nearest."""
 
 from contextlib import closing
+from typing import Any
 
 import numpy as np
 from pyabc.random_variables import DistributionBase
@@ -13,12 +14,15 @@ from ...parts.model import SeededModel
 from ...parts.prior import Dirichlet
 from ...parts.proposals import Proposals, SeededProposals, UserPrior
 from ...parts.samplers import Chunks, RoundSampler
-from ...storage.columns import Chunk, select, thetas_of
+from ...storage.columns import Chunk, concatenate, select, thetas_of
+from .model import BLOCK, SummaryModel
+from .summary import Summary
 
 # Attempts for each simulation asked for. After the first number, a round makes do with what it
 # has if that fills a population. After the second, it gives up.
 _USUAL_ATTEMPTS = 200
 _MOST_ATTEMPTS = 2000
+_MOST_CHUNKS_GATHERED = 40
 
 
 def goal_of(needed: int, simulations: int) -> Goal:
@@ -46,23 +50,49 @@ class PooledPrior(UserPrior):
 class NearestSampler(RoundSampler):
     """Keeps the nearest of `simulations` look-alikes in each round, with importance weights."""
 
+    #: What training and round 1 propose.
+    from_prior: Proposals
+
     def __init__(self, prior: DistributionBase, seed: int, simulations: int, workers: Workers):
         super().__init__()
         self.prior = prior if type(prior) is Dirichlet else PooledPrior(prior, seed, simulations)
         self._seed, self._simulations, self._workers = seed, simulations, workers
+        #: The network's training simulations, while they are in memory.
+        self.training: Chunk | None = None
+
+    def measure(
+        self, job: Job, proposals: Proposals, stream: Stream, t: int, current: Round
+    ) -> Chunks:
+        take = SeededProposals(proposals, self._seed, stream, t, BLOCK).take
+        return in_order(self._workers, job, take, current.evaluations)
+
+    def _proposals(self, prior: DistributionBase, transition: Any, t: int) -> Proposals:
+        return super()._proposals(prior, transition, t) if t > 0 else self.from_prior
 
     def _goal(self, n: int, t: int) -> Goal:
-        return goal_of(n, self._simulations)
+        goal = goal_of(n, self._simulations)
+        return goal if t >= 0 else goal._replace(scored=n)  # an adaptive distance's first sample
 
     def _chunks(
         self, model: SeededModel, job: Job, proposals: Proposals, t: int, current: Round
     ) -> Chunks:
-        seeded = SeededProposals(proposals, self._seed, model._stream, t, model._block)
-        with closing(in_order(self._workers, job, seeded.take, current.evaluations)) as chunks:
+        assert isinstance(model, SummaryModel)
+        # Round 1 draws from the prior as training did, and only shapes the next round's proposals.
+        # So it takes the same simulations, unless a user's learner may have memorised them.
+        is_training = t == 0 and isinstance(model.summary, Summary)
+        if is_training and self.training and current.evaluations == 0:
+            yield Chunk(self.training.end, model.summarise(self.training.columns))
+        stream, gathered = Stream.TRAINING if is_training else model._stream, []
+        with closing(self.measure(job, proposals, stream, t, current)) as chunks:
             for end, columns in chunks:
                 if t > 0 and isinstance(self.prior, PooledPrior):
                     columns = select(columns, self.prior._density(thetas_of(columns)) > 0)
-                yield Chunk(end, columns)
+                gathered.append(columns)
+                wanted = min(model.summary.batch, current.goal.scored - current.scored)
+                rows = sum(len(part["position"]) for part in gathered)
+                if rows >= wanted or len(gathered) >= _MOST_CHUNKS_GATHERED:
+                    yield Chunk(end, model.summarise(concatenate(gathered)))
+                    gathered = []
 
     def _why_stalled(self, scored: Round, t: int, model: SeededModel) -> str:
         advice = (

@@ -1,17 +1,61 @@
 """The settings of the calibrated posterior."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from ...core import checks
+from ...core.errors import InputError
 from ..settings import SimulatorSettings, setting
+from .names import STATISTICS
 
 
 @dataclass
 class CalibratedSettings(SimulatorSettings):
     particles: int = setting(500, "--particles", int, "Draws of the calibrated posterior.")
     simulations: int = setting(20_000, "--simulations", int, "Tanglegrams in a calibrated round.")
+    statistics: Any = setting()
+    builtin_statistics: Any = setting()
+    learner: Any = setting()
+    calibrated_transition: Any = setting(short="transition")
+    calibrated_distance: Any = setting(short="distance")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.particles = checks.whole_number("particles", self.particles, 10, 20_000)
         self.simulations = checks.whole_number("simulations", self.simulations, 2 * self.particles)
+        self._check_statistics()
+        self._check_parts()
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The statistics that the learner sees."""
+        builtin = STATISTICS if self.builtin_statistics is None else self.builtin_statistics
+        return (*builtin, *(self.statistics or ()))
+
+    def _check_statistics(self) -> None:
+        from .own_statistics import check_statistics
+
+        if self.statistics is not None:
+            self.statistics = check_statistics(self.statistics) or None
+        if (names := self.builtin_statistics) is not None:
+            if isinstance(names, str) or not isinstance(names, Iterable):
+                raise InputError(f"builtin_statistics must be a list of names, not {names!r}.")
+            names = list(names)
+            for name in names:
+                checks.choice("Each of builtin_statistics", name, STATISTICS)
+            self.builtin_statistics = tuple(name for name in STATISTICS if name in names)
+        if not self.inputs:
+            raise InputError("There is nothing to learn from. Give statistics of your own too.")
+
+    def _check_parts(self) -> None:
+        from ...parts.rehearsals import check_distance
+        from ...parts.transitions import as_event_transition, require_density
+        from .own_learner import check_learner
+
+        if self.learner is not None:
+            check_learner(self.learner)
+        if self.calibrated_transition is not None:
+            self.calibrated_transition = as_event_transition(self.calibrated_transition)
+            require_density(self.calibrated_transition, "Use another transition.")
+        check_distance(self.calibrated_distance)

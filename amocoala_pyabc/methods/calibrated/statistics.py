@@ -7,34 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...core.compiling import kernel, step
-from ...core.lanes import LANES
 from ...data.tanglegram import Tanglegram
 from ...simulation.layout import NONE, TIPS, Forest
 from .expansion import Expanded, Observed, expand, lay_out, room_for
 from .likelihood import Tables, log_likelihoods, make_tables
+from .names import COUNTS, STATISTICS
 
-# A symbiont node's *origin* is the lowest host node above all its hosts.
-COUNTS = (
-    "symbionts",
-    "shared_symbionts",  # with several hosts
-    "extra_links",
-    "hosts_with_none",
-    "hosts_with_one",
-    "hosts_with_two",
-    "most_on_a_host",
-    "empty_host_clades",
-    "cherries",
-    "cherries_on_one_host",
-    "cherries_on_sister_hosts",
-    "total_depth",
-    "splits_on_one_origin",  # both daughters have their mother's origin
-    "splits_nested",  # one has
-    "splits_with_the_hosts",  # their origins are the two children of hers
-    "splits_at_the_root",
-    "arcs_skipped",
-    "origin_sizes",
-)
-STATISTICS = (*COUNTS, *(f"log_likelihood_{anchor}" for anchor in range(LANES)))
 (
     _SYMBIONTS,
     _SHARED,

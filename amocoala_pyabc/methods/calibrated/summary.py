@@ -6,14 +6,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...core.compiling import kernel
+from .whitening import in_standard_errors, whitener
 
 _HIDDEN_UNITS = 32
 _BATCH = 512
 _FEWEST_EPOCHS = 15
 _FEWEST_STEPS = 300
-# The sixteen likelihoods are nearly collinear, and their differences hold the information.
-_WHITENING_RIDGE = 3e-3
-_LEAST_VARIANCE = 1e-6
 
 
 class Summary(NamedTuple):
@@ -27,6 +25,11 @@ class Summary(NamedTuple):
     to_hidden: np.ndarray
     to_vector: np.ndarray
     whitening: np.ndarray
+
+    @property
+    def batch(self) -> int:
+        """The fewest rows that are worth a call of `predict`."""
+        return 1
 
     def predict(self, statistics: np.ndarray) -> np.ndarray:
         # Not by BLAS, whose rounding depends on how many rows come at once.
@@ -53,18 +56,7 @@ def learn_summary(statistics: np.ndarray, thetas: np.ndarray, seed: int) -> Summ
         limits = np.array([statistics.min(axis=0), statistics.max(axis=0)])
         summary = Summary(limits, to_hidden, to_vector, np.empty(0))
         errors = summary.predict(statistics) - thetas
-        return summary._replace(whitening=_inverse_root(np.cov(errors.T), _LEAST_VARIANCE))
-
-
-def whitener(statistics: np.ndarray) -> np.ndarray:
-    """The matrix that makes centred statistics uncorrelated, each with a variance of up to 1."""
-    spread = np.sqrt(statistics.var(axis=0) + _LEAST_VARIANCE)
-    return _inverse_root(np.cov((statistics / spread).T), _WHITENING_RIDGE) / spread[:, None]
-
-
-def _inverse_root(covariance: np.ndarray, ridge: float) -> np.ndarray:
-    variances, axes = np.linalg.eigh(covariance)
-    return axes / np.sqrt(variances + ridge)
+        return summary._replace(whitening=in_standard_errors(errors))
 
 
 def _trained_network(features: np.ndarray, thetas: np.ndarray, seed: int) -> Any:

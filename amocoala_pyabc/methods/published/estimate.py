@@ -43,6 +43,8 @@ class PublishedEstimate(AbcEstimate):
         return note + effective * self._settings["weighted"]
 
     def _cautions(self, data: Tanglegram) -> Iterator[str]:
+        if self._settings["weighted"]:
+            yield from self._sparse_prior_cautions()
         size, effective = len(self.accepted), self.effective_sample_size
         if effective < size / 4:
             yield (

@@ -1,28 +1,28 @@
 """The published scheme, put together from its pyABC parts."""
 
+import warnings
 from copy import deepcopy
 from functools import partial
 
-from pyabc import ABCSMC
 from pyabc.sampler import Sampler
 
-from ...core.errors import InputError
+from ...core.errors import AmoCoalaWarning, InputError
 from ...data.tanglegram import Tanglegram
 from ...distance.terms import COUNT_TERMS
 from ...engine.runs import run_rounds
 from ...parts.distance import CophylogenyDistance
 from ...parts.epsilon import LargestKeptEpsilon
 from ...parts.model import CophylogenyModel
-from ...parts.rehearsals import try_distance, try_transition
+from ...parts.rehearsals import try_distance, try_transition, try_weights
 from ...parts.samplers import KeepBestSampler, SeededSampler
 from ...parts.schedule import Schedule
 from ...parts.transitions import AddNormaliseTransition
 from ..interface import Run, Running
 from ..truths import Truths, simulator_truths
+from .own_abc import PublishedABC
 from .settings import PublishedSettings
 
-# Importance weights cannot make up for a kernel that leaves most of the target unvisited.
-_NARROWEST_WEIGHTED_KERNEL = 0.05
+_PARTICLES_TO_TRY = 200
 
 
 def prepare(data: Tanglegram, settings: PublishedSettings, running: Running) -> Run:
@@ -32,10 +32,18 @@ def prepare(data: Tanglegram, settings: PublishedSettings, running: Running) -> 
         run_rounds,
         abc,
         seed=settings.seed,
-        observed=observed_statistics(abc),
+        observed=abc._observed,
         is_finished=lambda history: history.max_t + 1 >= len(settings.tolerances),
     )
     return Run(go_on, doubts(settings, sampler))
+
+
+def own_abc(data: Tanglegram, settings: PublishedSettings, running: Running) -> PublishedABC:
+    abc = published_abc(data, settings, simulating_sampler(settings, running))
+    abc._rounds_are_given = settings.rounds is not None
+    for doubt in _doubts_of_weights(settings):
+        warnings.warn(doubt, AmoCoalaWarning, stacklevel=3)
+    return abc
 
 
 def truths(data: Tanglegram, settings: PublishedSettings, fewest: int) -> Truths:
@@ -58,7 +66,7 @@ def simulating_sampler(settings: PublishedSettings, running: Running) -> Sampler
     return sampler
 
 
-def published_abc(data: Tanglegram, settings: PublishedSettings, sampler: Sampler) -> ABCSMC:
+def published_abc(data: Tanglegram, settings: PublishedSettings, sampler: Sampler) -> PublishedABC:
     model = CophylogenyModel(
         data,
         rules=settings.rules,
@@ -76,7 +84,9 @@ def published_abc(data: Tanglegram, settings: PublishedSettings, sampler: Sample
     )
     schedule = Schedule(settings.tolerances, settings.draws)
     keeps_best = epsilon is None
-    abc = ABCSMC(
+    # What the data would score against themselves: 0 on every term of the metric.
+    observed = dict.fromkeys(ours.get_config()["weights"], 0.0)
+    abc = PublishedABC(
         model,
         settings.prior,
         ours if distance is None else distance,
@@ -91,32 +101,31 @@ def published_abc(data: Tanglegram, settings: PublishedSettings, sampler: Sample
             weighted=settings.weighted,
             rejections_factor=settings.rejections_factor,
         ),
+        observed=observed,
+        rounds=len(settings.tolerances),
     )
-    observed = observed_statistics(abc)
     try_transition(transition, settings.prior)
-    try_distance(distance, [*COUNT_TERMS, *observed, "share_kept"], observed)
+    simulated = dict.fromkeys([*COUNT_TERMS, *observed, "share_kept"], 0.5) | {"failed": 0.0}
+    try_distance(distance, simulated, observed, " To compare two trees, use metric=.")
     return abc
-
-
-def observed_statistics(abc: ABCSMC) -> dict[str, float]:
-    """What the data would score against themselves: 0 on every term of the metric."""
-    return dict.fromkeys(abc.summary_statistics.__self__.get_config()["weights"], 0.0)
 
 
 def doubts(settings: PublishedSettings, sampler: Sampler) -> list[str]:
     """What the user should know about a choice of parts that is allowed."""
-    found, kernel = [], settings.transition
-    is_narrow = (
-        isinstance(kernel, AddNormaliseTransition) and kernel.width < _NARROWEST_WEIGHTED_KERNEL
-    )
-    if settings.weighted and is_narrow:
-        found.append(
-            f"A kernel of width {kernel.width:g} reaches too little of the target for importance "
-            "weights to be right. Leave transition out to get a wide one."
-        )
+    found = _doubts_of_weights(settings)
     if not isinstance(sampler, SeededSampler):
         found.append(
             f"{type(sampler).__name__} does not follow the seed, so the published scheme's vectors "
             "will differ from run to run. Threads and Dask repeat exactly."
         )
+    return found
+
+
+def _doubts_of_weights(settings: PublishedSettings) -> list[str]:
+    kernel = settings.transition
+    if not settings.weighted:
+        return []
+    found = try_weights(kernel, settings.prior, _PARTICLES_TO_TRY)
+    if isinstance(kernel, AddNormaliseTransition) and (doubt := kernel._doubt_of_weights()):
+        return [f"{doubt} Leave transition out to get a wide one."]
     return found

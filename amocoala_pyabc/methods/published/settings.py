@@ -89,28 +89,21 @@ class PublishedSettings(SimulatorSettings):
                 )
 
     def _check_pyabc_parts(self, usual_transition: str) -> None:
-        from pyabc.distance import NoDistance, StochasticKernel
         from pyabc.epsilon import Epsilon, NoEpsilon, TemperatureBase
         from pyabc.populationstrategy import AdaptivePopulationSize, PopulationStrategy
 
         from ...parts import transitions as kernels
-        from ...parts.samplers import require_density
+        from ...parts.rehearsals import check_distance
 
         if self.transition is None:
             needs_wide = self.weighted or isinstance(self.population_size, AdaptivePopulationSize)
             self.transition = getattr(
                 kernels, "WideTransition" if needs_wide else usual_transition
             )()
-        elif not isinstance(self.transition, kernels.EventTransition):
-            self.transition = kernels.SimplexTransition(self.transition)
+        self.transition = kernels.as_event_transition(self.transition)
         if self.weighted:
-            require_density(self.transition)
-        is_no_distance = isinstance(self.distance, type | NoDistance | StochasticKernel)
-        if is_no_distance or not (self.distance is None or callable(self.distance)):
-            raise InputError(
-                "distance must be a pyABC Distance or a function of two dicts of statistics, not "
-                f"{self.distance!r}. To choose among ours, or compare two trees, use metric=."
-            )
+            kernels.require_density(self.transition)
+        check_distance(self.distance, " To choose among ours, or compare two trees, use metric=.")
         if not isinstance(self.epsilon, Epsilon | None) or isinstance(
             self.epsilon, TemperatureBase | NoEpsilon
         ):

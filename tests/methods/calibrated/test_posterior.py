@@ -9,7 +9,9 @@ from strategies import random_newick
 import amocoala_pyabc as amo
 from amocoala_pyabc.core.events import EVENTS
 from amocoala_pyabc.methods.calibrated.model import LookAlikes, SummaryDistance, SummaryModel
+from amocoala_pyabc.methods.calibrated.names import STATISTICS
 from amocoala_pyabc.methods.calibrated.summary import Summary
+from amocoala_pyabc.methods.calibrated.thinning import ThinnedPrior
 from amocoala_pyabc.simulation.generator import simulation_seeds
 
 SMALL = {"method": "calibrated", "particles": 100, "simulations": 2000, "seed": 1}
@@ -55,18 +57,37 @@ class OwnPrior(pyabc.DistributionBase):
 def test_the_weighted_draws_match_plain_rejection_at_the_same_threshold(small, prior):
     result = amo.infer(small, **SMALL | {"particles": 400, "simulations": 4000}, prior=prior)
     summary = Summary.from_record(result._database.get("summary"))
-    model, rng = SummaryModel(LookAlikes(small), summary), np.random.default_rng(5)
+    look_alikes, rng = LookAlikes(small), np.random.default_rng(5)
+    model = SummaryModel(look_alikes, summary, STATISTICS)
     thetas = rng.dirichlet([6, 1, 1, 1], 400_000)
     thetas = thetas[thetas[:, 2] <= 0.2]
-    columns = model._summarise_attempts(thetas, simulation_seeds(rng, len(thetas)))
+    measured = look_alikes.attempt_once(thetas, simulation_seeds(rng, len(thetas)))
+    thetas = thetas[measured["position"]]
+    columns = model.summarise(measured | dict(zip(EVENTS, thetas.T, strict=True)))
     distances = SummaryDistance(model.observed(), summary.whitening)._of_columns(columns)
-    rejection = thetas[columns["position"][distances <= result.calibrated.epsilons[-1]]]
+    rejection = thetas[distances <= result.calibrated.epsilons[-1]]
 
     share = 1 / result.calibrated.effective_sample_size + 1 / len(rejection)
     errors = (result.mean - rejection.mean(axis=0)) / (rejection.std(axis=0) * share**0.5)
     assert len(rejection) > 200
     assert abs(errors).max() < 4
     assert result.accepted["ps"].max() <= 0.2
+
+
+def test_thinning_wastes_fewer_attempts_and_its_weights_give_the_prior_back():
+    look_alikes, rng = LookAlikes(mirrored(shuffled=True)), np.random.default_rng(1)
+
+    def succeeded(thetas):
+        seeds = simulation_seeds(rng, len(thetas))
+        return thetas[look_alikes.attempt_once(thetas, seeds)["position"]]
+
+    plain = succeeded(rng.dirichlet([1] * 4, 10_000))
+    thinned = ThinnedPrior(amo.Dirichlet(), plain, rng)
+    thetas = thinned.draw(rng, 50_000)
+    assert len(succeeded(thetas[:10_000])) > 1.5 * len(plain)
+    assert abs(thetas.mean(axis=0) - 0.25).max() > 0.05
+    weighted = np.average(thetas, axis=0, weights=thinned.weights(thetas))
+    assert weighted == pytest.approx([0.25] * 4, abs=0.01)
 
 
 def test_an_event_fixed_at_zero_stays_there(small):

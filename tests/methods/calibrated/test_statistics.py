@@ -1,24 +1,68 @@
 import numpy as np
 import pytest
+from conftest import FIXTURES
 from hypothesis import given, settings
 from strategies import seeds, tanglegrams
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.methods.calibrated.likelihood import anchors
 from amocoala_pyabc.methods.calibrated.model import LookAlikes
-from amocoala_pyabc.methods.calibrated.statistics import COUNTS, STATISTICS, Statistics
+from amocoala_pyabc.methods.calibrated.names import COUNTS
+from amocoala_pyabc.methods.calibrated.statistics import Statistics
 from amocoala_pyabc.simulation import ghosts
 from amocoala_pyabc.simulation.generator import simulation_seeds
 from amocoala_pyabc.simulation.simulator import Simulator
 
 
-def measure(data):
-    return dict(zip(STATISTICS, Statistics(data).of_data(), strict=True))
+def plain_log_likelihood(data, theta):
+    """The simpler model's recurrence over every pair of nodes, in double precision."""
+    host, symbiont, (pc, pd, ps, pl) = data.host, data.symbiont, theta
+    end = np.arange(host.n_nodes) + 2 * host.tip_count - 1
+    apart = end[:, None] <= np.arange(host.n_nodes)
+    apart |= apart.T
+    switches = apart / np.maximum(apart.sum(axis=1, keepdims=True), 1)
+    activity, inner = np.where(host.is_tip, 0.5, 1), ~host.is_tip
+
+    def stays_and_arrives(node):
+        stays = np.zeros(host.n_nodes)
+        if symbiont.is_tip[node]:
+            links = data.link_indices[data.link_indices[:, 0] == symbiont.first_tip[node]]
+            stays[host.tip_nodes[links[:, 1]]] = 1 - (pd + ps) / 2
+        else:
+            (a, a_in), (b, b_in) = map(
+                stays_and_arrives, (symbiont.left[node], symbiont.right[node])
+            )
+            stays += pc * inner * (a[host.left] * b[host.right] + a[host.right] * b[host.left])
+            stays += activity * (
+                2 * pd * a * b + ps * (a * (switches @ b_in) + b * (switches @ a_in))
+            )
+        arrives = stays / np.where(inner, 1 - pl, 1)
+        for h in np.flatnonzero(inner)[::-1]:
+            stays[h] += pl / 2 * (stays[host.left[h]] + stays[host.right[h]])
+        return stays, arrives
+
+    return np.log(stays_and_arrives(0)[1].sum())
+
+
+@settings(max_examples=25)
+@given(tanglegrams)
+def test_the_likelihoods_are_those_of_a_pass_over_every_arc(data):
+    expected = [plain_log_likelihood(data, theta) for theta in anchors()]
+    assert amo.statistics(data).tolist()[len(COUNTS) :] == pytest.approx(expected, abs=1e-3)
+
+
+def test_so_they_are_on_a_large_tree_and_several_tanglegrams_give_a_row_each(small):
+    large = amo.read(FIXTURES / "synthetic" / "synthetic204.nex")
+    expected = [plain_log_likelihood(data, anchors()[0]) for data in (small, large)]
+    table = amo.statistics([small, large])
+    assert table["log_likelihood_0"].tolist() == pytest.approx(expected, abs=0.01)
+    with pytest.raises(amo.InputError, match="must be a Tanglegram"):
+        amo.statistics("demo")
 
 
 def test_the_counts_of_a_tanglegram_worked_out_on_paper():
     links = {"p": ["a"], "q": ["b"], "r": ["c", "d"], "s": ["c"]}
-    found = measure(amo.read("((a,b),((c,d),(e,f)));", "((p,q),(r,s));", links))
+    found = amo.statistics(amo.read("((a,b),((c,d),(e,f)));", "((p,q),(r,s));", links))
     expected = {
         "symbionts": 4,
         "shared_symbionts": 1,
