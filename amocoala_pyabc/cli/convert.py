@@ -14,15 +14,15 @@ from .inputs import Source, input_options
     "--output",
     required=True,
     type=click.Path(path_type=Path),
-    help="The file to write for nexus; the folder to write into for empress and matrix.",
+    help="The file to write for nexus and capybara; the folder for empress and matrix.",
 )
 @click.option(
     "--to",
     "target",
-    type=click.Choice(["nexus", "empress", "matrix"]),
+    type=click.Choice(["nexus", "capybara", "empress", "matrix"]),
     default="nexus",
     show_default=True,
-    help="nexus for Jane, Coala and Capybara; empress for eMPRess; matrix for PACo and ParaFit.",
+    help="nexus is for Jane and Coala, and matrix for PACo and ParaFit.",
 )
 @click.option("--single-host", is_flag=True, help="Keep one random host for each symbiont.")
 @click.option(

@@ -6,13 +6,13 @@ from pathlib import Path
 from ..core.errors import AmoCoalaWarning, InputError, RunError
 from ..core.files import write_text
 from ..data.tanglegram import Tanglegram
-from .writing import empress_texts, label_warnings, matrix_texts, nexus_text
+from .writing import capybara_text, empress_texts, label_warnings, matrix_texts, nexus_text
 
 
 def export(data: Tanglegram, target: str, output: Path, *, overwrite: bool = False) -> list[Path]:
-    """Write "nexus" as the file `output`, or "empress" or "matrix" into the folder `output`."""
-    if target == "nexus":
-        texts = {output: nexus_text(data)}
+    """Write "nexus" or "capybara" as the file `output`, "empress" or "matrix" into that folder."""
+    if target in ("nexus", "capybara"):
+        texts = {output: (nexus_text if target == "nexus" else capybara_text)(data)}
     else:
         named = {"empress": empress_texts, "matrix": matrix_texts}[target](data)
         texts = {output / name: text for name, text in named.items()}

@@ -18,12 +18,16 @@ _PLAIN_IN_JANE = re.compile(
     r"[^()\[\],:;#]+",
     re.IGNORECASE,
 )
-_PLAIN_IN_MAPPING = re.compile(r"""[^:'"][^:]*""")
+# Capybara has no quotes, and takes a line that starts with # or [ for a comment.
+_NOT_IN_CAPYBARA = re.compile(r"[\s(),:;=\[\]#]")
+# eMPRess splits its mapping at spaces and colons, and its trees cannot escape a quote.
+_NOT_IN_EMPRESS = re.compile(r"""^"|[\s:'\\]""")
+_SHARED_SUFFIX = "_symbiont"
 _PLAIN_IN_CSV = re.compile(r"""[^,;:|'"]+""")
 
 
 def nexus_text(data: Tanglegram) -> str:
-    """Jane NEXUS with bare topologies, as Jane, Coala, Capybara and AmoCoala read it."""
+    """Jane NEXUS with bare topologies, as Jane, Coala and AmoCoala read it."""
     hosts = [_jane_label(name) for name in data.host.tip_names]
     symbionts = [_jane_label(name) for name in data.symbiont.tip_names]
     links = ",\n".join(f"\t\t{symbionts[s]}: {hosts[h]}" for s, h in data.link_indices.tolist())
@@ -35,18 +39,25 @@ def nexus_text(data: Tanglegram) -> str:
     )
 
 
+def capybara_text(data: Tanglegram) -> str:
+    """Jane NEXUS with one host a symbiont, and underscores for what Capybara cannot read."""
+    _check_single_hosts(data, "Capybara")
+    host, symbiont = (
+        _renamed(tree, _capybara_label, "Capybara takes no spaces or punctuation in labels")
+        for tree in (data.host, data.symbiont)
+    )
+    return nexus_text(Tanglegram._from_indices(host, symbiont, data.link_indices))
+
+
 def empress_texts(data: Tanglegram) -> dict[str, str]:
-    """eMPRess's three files, by name. It splits at white space, so spaces become underscores."""
-    if data.multiple_associations:
-        widespread = [name for name, hosts in data.links.items() if len(hosts) > 1]
-        raise InputError(
-            f"eMPRess takes one host a symbiont, but these have more: {listed(widespread, shown)}. "
-            "Add --single-host to keep one host of each at random."
-        )
-    host, symbiont = _without_spaces(data.host), _without_spaces(data.symbiont)
+    """eMPRess's three files, by name."""
+    _check_single_hosts(data, "eMPRess")
+    reason = "eMPRess takes no spaces, colons or quotes in labels"
+    host, symbiont = (_renamed(tree, _empress_label, reason) for tree in (data.host, data.symbiont))
+    apart = _apart_from_hosts(data)
+    symbiont = _renamed(symbiont, lambda name: apart.get(name, name), reason)
     mapping = "".join(
-        f"{_mapping_label(symbiont.tip_names[s])}:{_mapping_label(host.tip_names[h])}\n"
-        for s, h in data.link_indices.tolist()
+        f"{symbiont.tip_names[s]}:{host.tip_names[h]}\n" for s, h in data.link_indices.tolist()
     )
     return {**_tree_texts(host, symbiont), "links.mapping": mapping}
 
@@ -68,28 +79,50 @@ def matrix_texts(data: Tanglegram) -> dict[str, str]:
 def label_warnings(data: Tanglegram, target: str) -> list[str]:
     """What another program will find odd about the labels, once they are written as `target`."""
     labels = list(dict.fromkeys(data.host.tip_names + data.symbiont.tip_names))
-    written_as = {
-        "nexus": {"in quotes, which Jane and Capybara cannot read": _jane_label},
-        "empress": {
-            "with underscores for spaces, as eMPRess needs": _underscored,
-            "in quotes, which eMPRess cannot read in a mapping": _mapping_label,
-        },
-        "matrix": {"after an apostrophe, so that spreadsheets run no formula": as_spreadsheet_text},
+    how, write = {
+        "nexus": ("in quotes, which Jane and Capybara cannot read", _jane_label),
+        "capybara": ("with underscores for what Capybara cannot read", _capybara_label),
+        "empress": ("with underscores for what eMPRess cannot read", _empress_label),
+        "matrix": ("after an apostrophe, so that spreadsheets run no formula", as_spreadsheet_text),
     }[target]
-    return [
-        f"Wrote {counted(len(changed), 'label')} {how}: {listed(changed, shown, 5)}."
-        for how, write in written_as.items()
-        if (changed := [label for label in labels if write(label) != label])
-    ]
+    warnings = []
+    if changed := [label for label in labels if write(label) != label]:
+        warnings.append(
+            f"Wrote {counted(len(changed), 'label')} {how}: {listed(changed, shown, 5)}."
+        )
+    if target == "empress" and (apart := _apart_from_hosts(data)):
+        renamed = listed(list(apart), lambda name: f"{shown(name)} as {shown(apart[name])}", 5)
+        warnings.append(
+            f"Renamed {counted(len(apart), 'symbiont')}, as eMPRess cannot draw two trees that "
+            f"share a label: {renamed}."
+        )
+    return warnings
+
+
+def _check_single_hosts(data: Tanglegram, tool: str) -> None:
+    if data.multiple_associations:
+        widespread = [name for name, hosts in data.links.items() if len(hosts) > 1]
+        raise InputError(
+            f"{tool} takes one host a symbiont, but these have more: {listed(widespread, shown)}. "
+            "Add --single-host to keep one host of each at random."
+        )
+
+
+def _apart_from_hosts(data: Tanglegram) -> dict[str, str]:
+    """A new label for each symbiont that eMPRess would know by a host's label."""
+    hosts, symbionts = (list(map(_empress_label, t.tip_names)) for t in (data.host, data.symbiont))
+    shared, taken, suffix = set(hosts).intersection(symbionts), {*hosts, *symbionts}, _SHARED_SUFFIX
+    while any(name + suffix in taken for name in shared):
+        suffix += "_"
+    return {name: name + suffix for name in symbionts if name in shared}
 
 
 def _tree_texts(host: Tree, symbiont: Tree) -> dict[str, str]:
     return {"host.nwk": host.newick(quote) + "\n", "symbiont.nwk": symbiont.newick(quote) + "\n"}
 
 
-def _without_spaces(tree: Tree) -> Tree:
-    names = _rewritten(tree, _underscored, "eMPRess takes no spaces in labels")
-    return Tree(tree.is_tip.tolist(), names)
+def _renamed(tree: Tree, rewrite: Callable[[str], str], reason: str) -> Tree:
+    return Tree(tree.is_tip.tolist(), _rewritten(tree, rewrite, reason))
 
 
 def _csv_labels(tree: Tree) -> list[str]:
@@ -108,13 +141,13 @@ def _rewritten(tree: Tree, rewrite: Callable[[str], str], reason: str) -> list[s
     return list(originals)
 
 
-def _underscored(label: str) -> str:
-    return re.sub(r"\s", "_", label)
+def _capybara_label(label: str) -> str:
+    return _NOT_IN_CAPYBARA.sub("_", label)
+
+
+def _empress_label(label: str) -> str:
+    return _NOT_IN_EMPRESS.sub("_", label)
 
 
 def _jane_label(label: str) -> str:
     return label if _PLAIN_IN_JANE.fullmatch(label) else in_quotes(label)
-
-
-def _mapping_label(label: str) -> str:
-    return label if _PLAIN_IN_MAPPING.fullmatch(label) else in_quotes(label)

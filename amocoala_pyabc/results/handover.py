@@ -1,7 +1,9 @@
 """Handing a run over to a parsimony tool: its input files, and the commands to paste."""
 
 import os
+import re
 import shlex
+import sys
 import textwrap
 import warnings
 from pathlib import Path
@@ -11,12 +13,13 @@ import pandas as pd
 from ..core.errors import AmoCoalaWarning, RunError
 from ..core.files import write_text
 from ..io.repairs import single_host
-from ..io.writing import empress_texts, label_warnings, nexus_text
+from ..io.writing import capybara_text, empress_texts, label_warnings, nexus_text
 from .costs import EXPLANATIONS, TOOL_NAMES, event_costs
 from .result import Result
 
 # The number of optimal reconciliations can be astronomical.
 _MOST_RECONCILIATIONS = 100
+_PLAIN_ON_WINDOWS = re.compile(r"[\w.:\\/-]+")
 _ADVICE = {
     "jane": "Run with Jane's script. -C asks for node-based costs; if your Jane does not know "
     "-C, leave it out, as that version always uses them.",
@@ -32,7 +35,7 @@ def hand_over(result: Result, tool: str, run_folder: Path) -> str:
     table, folder = event_costs(result, tool), run_folder.absolute() / tool
     inputs = _write_inputs(result, tool, folder)
     commands = [
-        f"# {estimate}\n{shlex.join(command(tool, costs, inputs, folder / _file_stem(estimate)))}"
+        f"# {estimate}\n{shell_line(command(tool, costs, inputs, folder / _file_stem(estimate)))}"
         for estimate, costs in table.iterrows()
     ]
     paragraphs = [
@@ -41,6 +44,13 @@ def hand_over(result: Result, tool: str, run_folder: Path) -> str:
         textwrap.fill(_ADVICE[tool], 88),
         "\n".join(commands),
     ]
+    if sys.platform == "win32" and re.search("[%$`]", os.fspath(folder)):
+        warnings.warn(
+            f"Windows shells act on %, $ and ` even in quotes, and {folder} has one. Move the run "
+            "to another folder before you paste these commands.",
+            AmoCoalaWarning,
+            stacklevel=2,
+        )
     return "\n\n".join(paragraphs)
 
 
@@ -58,6 +68,15 @@ def command(tool: str, costs: pd.Series, inputs: list[Path], output_stem: Path) 
     return ["python", "empress_cli.py", "reconcile", *files, *flags, "--csv", f"{output_stem}.csv"]
 
 
+def shell_line(words: list[str]) -> str:
+    """The words as one line to paste into this system's shell."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    # `subprocess.list2cmdline` would leave & and ^ bare, which cmd.exe acts on. No path on
+    # Windows holds a double quote.
+    return " ".join(word if _PLAIN_ON_WINDOWS.fullmatch(word) else f'"{word}"' for word in words)
+
+
 def _file_stem(estimate: object) -> str:
     return str(estimate).replace(" ", "-")
 
@@ -67,8 +86,11 @@ def _write_inputs(result: Result, tool: str, folder: Path) -> list[Path]:
     if tool != "jane" and data.multiple_associations:
         data = single_host(data, result.seed)
         notes.append(f"{TOOL_NAMES[tool]} takes one host a symbiont. {data.changes[-1]}")
-    texts = empress_texts(data) if tool == "empress" else {"input.nex": nexus_text(data)}
-    notes += label_warnings(data, "empress" if tool == "empress" else "nexus")
+    if tool == "empress":
+        texts = empress_texts(data)
+    else:
+        texts = {"input.nex": (nexus_text if tool == "jane" else capybara_text)(data)}
+    notes += label_warnings(data, "nexus" if tool == "jane" else tool)
     try:
         folder.mkdir(exist_ok=True)
         for name, text in texts.items():

@@ -92,13 +92,16 @@ def test_matrix_round_trip(folder, data):
     assert read_texts(folder, matrix_texts(data)) == data
 
 
-NO_SPACES = AWKWARD.filter(lambda label: " " not in label)
+FOR_EMPRESS = AWKWARD.filter(lambda label: not {*label} & {*" :'\"\\"})
 
 
 @settings(max_examples=60)
-@given(data=tanglegrams(NO_SPACES, NO_SPACES).map(single_host))
+@given(data=tanglegrams(FOR_EMPRESS, FOR_EMPRESS).map(single_host))
 def test_empress_round_trip(folder, data):
-    assert read_texts(folder, empress_texts(data)) == data
+    again = read_texts(folder, empress_texts(data))
+    assert again.host == data.host and (again.link_indices == data.link_indices).all()
+    for name, written in zip(data.symbiont.tip_names, again.symbiont.tip_names, strict=True):
+        assert written == (f"{name}_symbiont" if name in data.host.tip_names else name)
 
 
 @settings(max_examples=60)

@@ -16,6 +16,7 @@ from strategies import thetas
 import amocoala_pyabc as amo
 from amocoala_pyabc.core.events import EVENTS
 from amocoala_pyabc.results.costs import EXPLANATIONS, cost_table, cost_warnings
+from amocoala_pyabc.results.handover import shell_line
 
 
 def costs(theta, tool):
@@ -94,6 +95,14 @@ def test_empress_gets_one_host_a_symbiont_and_says_so(tmp_path):
     assert list(map(float, words[7:12:2])) == row.tolist()
 
 
+def test_commands_are_quoted_for_windows_there(monkeypatch):
+    words = ["python", "-c", "import sys; e.run(task=1)", r"C:\R&D runs\in.nex", r"C:\it's", "0.5"]
+    assert shlex.split(shell_line(words)) == words
+    monkeypatch.setattr(sys, "platform", "win32")
+    expected = r"""python -c "import sys; e.run(task=1)" "C:\R&D runs\in.nex" "C:\it's" 0.5"""
+    assert shell_line(words) == expected
+
+
 def test_an_edited_input_is_not_overwritten(tmp_path):
     folder = copy_of_full_run(tmp_path)
     (folder / "jane").mkdir()
@@ -105,7 +114,10 @@ def test_an_edited_input_is_not_overwritten(tmp_path):
 def test_capybara_reconciles_our_file_with_our_costs(tmp_path):
     require(find_spec("capybara"), "needs the package capybara-cophylogeny")
     folder = tmp_path / "it's $HOME; a run"
-    result = amo.infer(amo.read(SMALL), seed=1, draws=50, trees=5, rounds=1, db=folder / "run.db")
+    small = amo.read(SMALL)
+    spaced = small.symbiont.newick(lambda name: f"sp. {name}")
+    data = amo.read(small.host, spaced, {f"sp. {name}": small.links[name] for name in small.links})
+    result = amo.infer(data, seed=1, draws=50, trees=5, rounds=1, db=folder / "run.db")
     estimate, command = commands_in(amocoala("costs", folder, "--for", "capybara").stdout).popitem()
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     subprocess.run(command, shell=True, check=True, cwd=tmp_path, env=os.environ | {"PATH": path})
@@ -118,4 +130,4 @@ def test_capybara_reconciles_our_file_with_our_costs(tmp_path):
     for line in reconciliations:
         hosts = dict(pair.split("@") for pair in line.split(", "))
         assert len(hosts) == 2 * result.data.n_symbionts - 1
-        assert all(hosts[symbiont] in known for symbiont, known in result.data.links.items())
+        assert all(hosts[name.replace(" ", "_")] in known for name, known in data.links.items())
