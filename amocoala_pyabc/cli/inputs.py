@@ -57,6 +57,16 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "type": click.Choice(["host", "symbiont"]),
         "help": "What the first column of the links names, where the labels cannot tell.",
     },
+    "host_column": {
+        "metavar": "COLUMN",
+        "multiple": True,
+        "help": "The column of the links that names hosts, by heading or number from 1.",
+    },
+    "symbiont_column": {
+        "metavar": "COLUMN",
+        "multiple": True,
+        "help": "The same for symbionts. Repeat either for several columns.",
+    },
     "encoding": {
         "metavar": "NAME",
         "help": "Code page of the files that are not Unicode, such as cp1250.",

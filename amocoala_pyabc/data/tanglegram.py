@@ -10,12 +10,15 @@ from ..core import hooks
 from .tree import Tree, read_only
 from .uncertainty import Uncertainty, same_doubt, uncertainty_of_record, uncertainty_record
 
+#: Starts the entry of `changes` that only says how a table was read, and so is no warning.
+HOW_READ = "Read the links as "
+
 
 class Tanglegram:
     """A host tree, a symbiont tree and, for each symbiont, a non-empty set of hosts.
 
     `name` says where the data came from. `changes` lists, in plain sentences, everything that
-    was dropped, repaired or matched loosely while reading.
+    was dropped, repaired or matched loosely while reading, and how a table of links was read.
     """
 
     host: Tree
@@ -97,6 +100,11 @@ class Tanglegram:
 
     def _repr_html_(self) -> str:
         return str(hooks.call("tanglegram_html", self))
+
+
+def notable(changes: Iterable[str]) -> list[str]:
+    """The changes to warn of."""
+    return [change for change in changes if not change.startswith(HOW_READ)]
 
 
 def counts(data: Tanglegram) -> dict[str, int]:

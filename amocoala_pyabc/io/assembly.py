@@ -9,11 +9,11 @@ import numpy as np
 
 from ..core.errors import AmoCoalaWarning, InputError
 from ..core.phrases import counted, listed, shown
-from ..data.tanglegram import Tanglegram
+from ..data.tanglegram import HOW_READ, Tanglegram, notable
 from ..data.tree import Tree
 from ..data.uncertainty import Doubt, Uncertainty
 from .draft import SIDES, Draft, DraftTree, Side
-from .labels import TipIndex
+from .labels import TipIndex, is_changed_by_r
 from .matching import Match, match_links
 from .options import Options
 from .shaping import Shaper
@@ -31,7 +31,7 @@ def assemble(draft: Draft, options: Options, name: str, changes: Iterable[str] =
 
 def warn_of(changes: Iterable[str], depth: int = 3) -> None:
     """Warn on behalf of the caller's caller."""
-    for change in changes:
+    for change in notable(changes):
         warnings.warn(change, AmoCoalaWarning, stacklevel=depth)
 
 
@@ -64,7 +64,13 @@ class _Assembly:
         #: What the readers guessed or skipped, which may be the cause of a problem.
         self.guesses = [*changes, *draft.links.changes]
         self.changes = list(self.guesses)
+        self.how_read: list[str] = []
         self.problems: list[str] = []
+        if options.columns and draft.links.stated_by != "option" and not draft.links.describe:
+            self.problems.append(
+                f"{draft.links.origin} is no table, so it has no columns to name. Leave out "
+                "--host-column and --symbiont-column."
+            )
         self.selections = {
             side: select(tree, side, options.burn_in, self.changes)
             for side, tree in zip(SIDES, draft[:2], strict=True)
@@ -90,7 +96,7 @@ class _Assembly:
                 self._drop_unlinked(match)
         for side in SIDES:
             self._check_has_two_tips(side)
-        refuse(self.problems, self.guesses)
+        refuse(self.problems, self.guesses + self.how_read)
 
         (host, host_doubt), (symbiont, symbiont_doubt) = map(self._main_tree, SIDES)
         rows = [self.tips["symbiont"].position[tip] for tip in symbiont.tip_names]
@@ -104,7 +110,7 @@ class _Assembly:
             symbiont,
             np.argwhere(match.linked[np.ix_(rows, columns)]),
             name=name,
-            changes=self.changes,
+            changes=self.changes + self.how_read,
             uncertainty=uncertainty if is_uncertain else None,
         )
 
@@ -125,10 +131,13 @@ class _Assembly:
         return tree, Doubt(soft)
 
     def _check_links(self, match: Match) -> None:
+        if self.links.describe:
+            self.how_read.append(HOW_READ + self.links.describe(match.first_side))
         if not match.n_links:
             self.problems.append(self._no_link_matches(match))
             return
-        if not self.options.first_column and self.links.first_side not in (None, match.first_side):
+        is_stated = not self.options.first_column and self.links.stated_by != "habit"
+        if is_stated and self.links.first_side not in (None, match.first_side):
             self.changes.append(
                 f"Read the links with the {match.first_side} first, as the labels demand, "
                 "although their form says the opposite. Check that the host tree and the "
@@ -141,9 +150,12 @@ class _Assembly:
         column, origin = match.columns[side], self.links.origin
         if column.loose:
             label, tip = next(iter(column.loose.items()))
+            slips = "case, spacing or underscores"
+            if any(map(is_changed_by_r, column.loose, column.loose.values())):
+                slips = "case, spacing, or the dots and X of R's column names"
             self.changes.append(
-                f"Matched {counted(len(column.loose), f'{side} label')} despite case, spacing or "
-                f"underscores, such as {shown(label)} to {shown(tip)}."
+                f"Matched {counted(len(column.loose), f'{side} label')} despite {slips}, "
+                f"such as {shown(label)} to {shown(tip)}."
             )
         if column.ambiguous:
             self.problems.append(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..core.phrases import counted
-from ..data.tanglegram import Tanglegram, counts
+from ..data.tanglegram import HOW_READ, Tanglegram, counts
 from .draft import SIDES, Side
 
 
@@ -33,8 +33,9 @@ def description(data: Tanglegram) -> str:
         ("Multiple associations", data.multiple_associations, spread if n_widespread else ""),
     ]
     rows += _uncertainty_rows(data)
+    how_read = [change for change in data.changes if change.startswith(HOW_READ)]
     lines = [f"{title:<22}{number:>6}  {remark}".rstrip() for title, number, remark in rows]
-    return "\n".join([data.name, *lines])
+    return "\n".join([data.name, *lines, *how_read])
 
 
 def _uncertainty_rows(data: Tanglegram) -> Iterator[tuple[str, int, str]]:

@@ -124,6 +124,10 @@ class DraftLinks:
 
     def __init__(self, origin: str, first_side: Side | None = None, unit: str = "line") -> None:
         self.origin, self.first_side, self.unit = origin, first_side, unit
+        #: What gave `first_side`. Labels that fit only the other way overrule all but an option.
+        self.stated_by: Literal["habit", "format", "heading", "option"] = "format"
+        #: For a table: how it was read, given the side that its first labels turn out to be.
+        self.describe: Callable[[Side], str] | None = None
         self.partners: dict[str, list[str]] = {}
         #: The line on which each first and each second label appears first; 0 if there is none.
         self.lines: tuple[dict[str, int], dict[str, int]] = ({}, {})

@@ -16,6 +16,9 @@ _TYPOGRAPHY = str.maketrans(
 )
 _FORMULA = re.compile(r"[=+\-@]")
 _COMPARED_LENGTH = 100
+_R_NAME = re.compile(r"(?:[^\W\d_]|\.(?!\d))[\w.]*")
+# Labels hold these too, so such a list counts only if all of it matches.
+_WEAK_SEPARATORS = [re.compile(each) for each in (r"\sand\s|[&+]", "/", r"\|", r"\s+")]
 
 
 def as_spreadsheet_text(label: str) -> str:
@@ -34,18 +37,26 @@ def _any_case(label: str) -> str:
     return _any_spacing(label).casefold()
 
 
+def _as_r_writes(label: str) -> str:
+    """R's check.names puts X before a name that starts badly, and dots for other signs."""
+    label = unicodedata.normalize("NFC", label)
+    prefix = "" if _R_NAME.match(label) else "X"
+    return re.sub(r"[\W_]", ".", prefix + label).casefold()
+
+
+def is_changed_by_r(label: str, tip: str) -> bool:
+    """Whether a label that matches `tip` does so only as R would write it."""
+    return _any_case(label) != _any_case(tip)
+
+
 class TipIndex:
-    """The tips of one tree, looked up exactly, then with any spacing, then in any case."""
+    """The tips of one tree, looked up exactly, with any spacing, in any case, and as in R."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(dict.fromkeys(names))
         self.position = {name: position for position, name in enumerate(self.names)}
-        self._loose: list[tuple[Callable[[str], str], dict[str, list[str]]]] = []
-        for simplify in (_any_spacing, _any_case):
-            table: dict[str, list[str]] = {}
-            for name in self.names:
-                table.setdefault(simplify(name), []).append(name)
-            self._loose.append((simplify, table))
+        self._loose: dict[Callable[[str], str], dict[str, list[str]]] = {}
+        self._found: dict[str, list[str]] = {}
 
     def exact(self, label: str) -> str | None:
         if label not in self.position and label == as_spreadsheet_text(label[1:]):
@@ -54,33 +65,59 @@ class TipIndex:
 
     def candidates(self, label: str) -> list[str]:
         """The tips that `label` may mean; more than one makes it ambiguous."""
-        if name := self.exact(label):
-            return [name]
-        for simplify, table in self._loose:
-            if names := table.get(simplify(label)):
+        if label in self.position:
+            return [label]
+        if label not in self._found:
+            name = self.exact(label)
+            self._found[label] = [name] if name else self._loosely(label)
+        return self._found[label]
+
+    def _loosely(self, label: str) -> list[str]:
+        may_be_from_r = ("." in label or label[:1] == "X") and _R_NAME.fullmatch(label)
+        for simplify in (_any_spacing, _any_case, _as_r_writes)[: 3 if may_be_from_r else 2]:
+            if simplify not in self._loose:
+                table = self._loose[simplify] = {}
+                for name in self.names:
+                    table.setdefault(simplify(name), []).append(name)
+            if names := self._loose[simplify].get(simplify(label)):
                 return names
         return []
 
     def __contains__(self, label: str) -> bool:
-        return bool(label and self.candidates(label))
+        return bool(label and (label in self.position or self.candidates(label)))
 
     def split(self, cell: str) -> list[str]:
         """The labels in a cell: itself, unless it is no tip but a list of tips."""
-        if cell in self:
+        if cell in self or cell.isalnum():
             return [cell]
         for separator in ",;":
-            parts = [part.strip() for part in cell.split(separator)]
-            if len(parts) > 1 and any(part in self for part in parts):
-                return [part for part in parts if part]
-        # Labels hold spaces too, so such a list counts only if all of it matches.
-        words = cell.split()
-        return words if words and all(word in self for word in words) else [cell]
+            if separator in cell:
+                parts = [part.strip() for part in cell.split(separator)]
+                labels = [label for part in parts if part for label in self._all_of(part) or [part]]
+                if any(label in self for label in labels):
+                    return labels
+        return self._all_of(cell) or [cell]
+
+    def _all_of(self, text: str, level: int = 0) -> list[str]:
+        """The tips that `text` lists, as in "a and b" or "a/b"; none unless all are tips."""
+        if text in self:
+            return [text]
+        if level == len(_WEAK_SEPARATORS):
+            return []
+        labels = []
+        for part in _WEAK_SEPARATORS[level].split(text.removeprefix("and ")):
+            if not (found := self._all_of(part.strip(), level + 1)):
+                return []
+            labels += found
+        return labels
 
     def missed(self, label: str, place: str = "") -> str:
         """A label that found no single tip, with its place and what it may have meant."""
         hints = [place] if place else []
         if candidates := self.candidates(label):
             hints.append(f"could be {listed(candidates, shown, 4)}")
+        elif padded := [name for name in self.names if label and name.lstrip("0") == label]:
+            hints.append(f"did you mean {shown(padded[0])}? Spreadsheets drop leading zeros")
         elif nearest := self.nearest(label):
             hints.append(f"did you mean {shown(nearest)}?")
         return shown(label) + (f" ({'; '.join(hints)})" if hints else "")

@@ -50,6 +50,13 @@ class Match:
 
 def match_links(links: DraftLinks, trees: dict[Side, TipIndex], first_side: Side | None) -> Match:
     """Read the links in the order asked for, or else in the order that fits the trees."""
+    if links.stated_by == "option":
+        if first_side not in (None, links.first_side):
+            raise InputError(
+                f"{links.origin}: --first-column {first_side} contradicts the columns that were "
+                "named. Leave it out."
+            )
+        first_side = links.first_side
     if first_side:
         return Match(links, trees, first_side)
     # The sort is stable, so the order that the source states wins a tie.
@@ -58,7 +65,9 @@ def match_links(links: DraftLinks, trees: dict[Side, TipIndex], first_side: Side
         (Match(links, trees, side) for side in sides),
         key=lambda match: (not match.is_exact, not match.is_complete, -match.n_matched),
     )
-    if best.is_complete:
+    # Under a heading, an unknown label is an error, and no reason to turn the table round.
+    is_headed = links.stated_by == "heading" and links.first_side == other.first_side
+    if best.is_complete and not (is_headed and not other.is_complete):
         both_fit = other.is_complete and other.is_exact == best.is_exact
     else:
         both_fit = other.n_links > 0 and _CLEAR_LEAD * other.n_links >= best.n_links
@@ -68,7 +77,7 @@ def match_links(links: DraftLinks, trees: dict[Side, TipIndex], first_side: Side
         return best if best.first_side == links.first_side else other
     if np.array_equal(best.linked, other.linked):
         return best
-    example = next(label for label in links.partners if label in trees[other.first_side])
+    example = next(cell for cell, tips in other.columns[other.first_side].tips.items() if tips)
     raise InputError(
         f"{links.origin}: the labels fit the trees both ways round, and the two readings differ. "
         f"Say whether the first column, which holds {shown(example)}, names hosts or symbionts: "

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
+from ..core.checks import whole_number
 from ..core.errors import InputError
 from .draft import Side
 from .repairs import DEFAULT_SEED
@@ -25,6 +26,24 @@ class Options:
     burn_in: float | None = None
     prune_hosts: bool = False
     first_column: Side | None = None
+    #: The columns of the links that the user named, by heading or by number from 1.
+    columns: Mapping[Side, Sequence[str | int]] = field(default_factory=dict)
+    encoding: str | None = None
+
+
+def checked_columns(name: str, given: Any) -> list[str | int]:
+    if given is None:
+        return []
+    columns: list[str | int] = []
+    for column in given if isinstance(given, list | tuple) else [given]:
+        if isinstance(column, str) and not re.fullmatch(r"\s*(-?[0-9]{1,9})?\s*", column):
+            columns.append(column.strip())
+        else:
+            is_digits = isinstance(column, str) and column.strip()
+            columns.append(
+                whole_number(f"{name}, if no heading,", int(column) if is_digits else column)
+            )
+    return columns
 
 
 def checked_burn_in(burn_in: Any) -> float | None:

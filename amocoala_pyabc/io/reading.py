@@ -1,7 +1,7 @@
 """`read`: a tanglegram from files or Python objects."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 from ..core.checks import choice, number
@@ -10,7 +10,7 @@ from ..data.tanglegram import Tanglegram
 from . import datasets
 from .assembly import assemble, warn_of
 from .draft import SIDES
-from .options import Options, checked_burn_in
+from .options import Options, checked_burn_in, checked_columns
 from .repairs import checked_seed
 from .sources import draft_of_file, draft_of_parts, file_names
 from .text import check_encoding, open_file
@@ -32,10 +32,13 @@ def read(
     collapse_length: float | None = None,
     collapse_support: float | None = None,
     burn_in: float | str | None = None,
+    host_column: str | int | Sequence[str | int] | None = None,
+    symbiont_column: str | int | Sequence[str | int] | None = None,
 ) -> Tanglegram:
     """Read a tanglegram. The format is told by content, not by extension.
 
-    Each change to the data is given as an `AmoCoalaWarning` and kept in the result's `changes`.
+    Each change to the data is given as an `AmoCoalaWarning` and kept in the result's `changes`,
+    which also says how a table of links was read.
     Input that cannot be used raises one `InputError` that lists its problems.
 
     Parameters
@@ -67,7 +70,14 @@ def read(
     burn_in
         What to drop from the start of a file of several trees: a share such as 0.25 or "25%",
         or a number of trees. By default 25% where the trees' names show a chain, else none.
+    host_column, symbiont_column
+        The column or columns of a table that hold those labels, by heading or by number from 1.
+        For a matrix, give the one that holds the row labels.
     """
+    columns = {
+        side: checked_columns(f"{side}_column", given)
+        for side, given in zip(SIDES, (host_column, symbiont_column), strict=True)
+    }
     if symbiont_root is not None:
         choice("symbiont_root", symbiont_root, ["unknown"])
     if collapse_length is not None:
@@ -92,6 +102,8 @@ def read(
         burn_in=checked_burn_in(burn_in),
         prune_hosts=prune_hosts,
         first_column=first_column,
+        columns={side: given for side, given in columns.items() if given},
+        encoding=encoding,
     )
     for side in options.midpoint:
         if options.outgroups[side]:
@@ -108,7 +120,7 @@ def read(
     changes: list[str] = []
     if len(sources) == 3:
         name = ", ".join(file_names(sources))
-        draft = draft_of_parts(sources[0], sources[1], sources[2], encoding, changes)
+        draft = draft_of_parts(sources[0], sources[1], sources[2], options, changes)
     elif len(sources) == 1 and isinstance(sources[0], str | os.PathLike):
         path, name = sources[0], ""
         if isinstance(path, str) and path.startswith(_DATASET_PREFIX):
@@ -139,7 +151,9 @@ def load(name: str) -> Tanglegram:
 def tanglegram_of(host: Any, symbiont: Any, links: Any) -> Tanglegram:
     """The work of `Tanglegram(host, symbiont, links)`."""
     changes: list[str] = []
-    data = assemble(draft_of_parts(host, symbiont, links, None, changes), Options(), "", changes)
+    data = assemble(
+        draft_of_parts(host, symbiont, links, Options(), changes), Options(), "", changes
+    )
     warn_of(data.changes, depth=5)
     return data
 

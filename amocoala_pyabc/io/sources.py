@@ -18,6 +18,7 @@ from .formats.scanner import Scanner
 from .formats.table import table_of_text
 from .formats.tree_lists import read_newick
 from .formats.workbook import table_of_workbook
+from .options import Options
 from .text import File, Text, clean_text, decode, open_file, unicode_sample
 
 _TREE_TEXT = re.compile(r"\s*+(\(|\[|#nexus)|[^/\\]*;\s*\Z", re.IGNORECASE)
@@ -39,7 +40,7 @@ def draft_of_file(file: File, encoding: str | None, changes: list[str]) -> Draft
 
 
 def draft_of_parts(
-    host: Any, symbiont: Any, links: Any, encoding: str | None, changes: list[str]
+    host: Any, symbiont: Any, links: Any, options: Options, changes: list[str]
 ) -> Draft:
     """Read two trees and their links, each from a file or from a Python object."""
     host, symbiont = (open_file(tree) if _is_path(tree) else tree for tree in (host, symbiont))
@@ -49,19 +50,19 @@ def draft_of_parts(
     def decoded(part: Any) -> Any:
         if not isinstance(part, File):
             return part
-        return decode(part, encoding, map(unicode_sample, files), changes)
+        return decode(part, options.encoding, map(unicode_sample, files), changes)
 
     host = draft_tree(decoded(host), "the first argument", "host")
     symbiont = draft_tree(decoded(symbiont), "the second argument", "symbiont")
     taxa = Taxa(_main_tips(host), _main_tips(symbiont))
     if not isinstance(links, File):
-        return Draft(host, symbiont, links_of_object(links, "the third argument", taxa))
+        return Draft(host, symbiont, links_of_object(links, "the third argument", taxa, options))
     if links.is_workbook:
         table = table_of_workbook(links, taxa, changes)
     else:
-        text = decode(links, encoding, host.tip_names + symbiont.tip_names, changes)
+        text = decode(links, options.encoding, host.tip_names + symbiont.tip_names, changes)
         table = table_of_text(_checked_links_text(text), taxa)
-    return Draft(host, symbiont, links_of_table(table, taxa))
+    return Draft(host, symbiont, links_of_table(table, taxa, options))
 
 
 def _main_tips(tree: DraftTree) -> list[str]:

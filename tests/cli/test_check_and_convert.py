@@ -3,12 +3,14 @@
 import json
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import ete3
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 from input_samples import HOST, LINKS, NEXUS, SAMPLE, read_quietly, saved
+from result_samples import require
 
 from amocoala_pyabc import InputError, Tanglegram
 from amocoala_pyabc.cli import main
@@ -44,6 +46,21 @@ def test_check_keeps_warnings_out_of_its_json():
     assert result.stderr == f"Warning: {change}\n"
 
 
+def test_check_says_how_a_table_was_read_and_takes_the_options_for_it(tmp_path):
+    saved(tmp_path, "((1,2),3);", "host.nwk")
+    saved(tmp_path, "(x:1,y:1,(z:1,w:1)50:1);\n" * 3 + "(x:1,z:1,(y:1,w:1)90:1);", "lice.ufboot")
+    saved(tmp_path, "x,1,2\ny,2,1\nz,3,1\nw,1,3\n", "links.csv")
+    command = "check host.nwk lice.ufboot links.csv --symbiont-root unknown --collapse-support 70"
+    assert "--host-column" in amocoala(command).stderr
+    result = amocoala(f"{command} --collapse-length 0 --burn-in 25% --host-column 3")
+    assert result.stdout.splitlines()[-1] == (
+        "Read the links as pairs, with symbionts in column 1, hosts in column 3, and no header. "
+        "Passed over column 2."
+    )
+    assert "Symbiont trees             3" in result.stdout
+    assert "Collapsed 2 inner branches" in result.stderr and "Read the links" not in result.stderr
+
+
 def test_bad_input_exits_with_2_and_the_remedy_works(tmp_path):
     saved(tmp_path, NEXUS.replace(HOST, "(" + HOST[2:].replace(")", "", 1)), "in.nex")
     result = amocoala("check in.nex")
@@ -64,7 +81,7 @@ def test_quick_commands_import_no_slow_library(arguments, unwanted):
     assert "click" in imported and not imported & unwanted
 
 
-@pytest.mark.parametrize("target", ["nexus", "matrix", "empress"])
+@pytest.mark.parametrize("target", ["nexus", "capybara", "matrix", "empress"])
 def test_converted_files_read_back(target):
     result = amocoala(f"convert in.nex --to {target} -o new/out --single-host --seed 3")
     assert read_quietly(*result.stdout.splitlines()) == single_host(SAMPLE, 3)
@@ -78,8 +95,9 @@ def test_other_libraries_read_the_matrix_and_its_trees():
     assert ete3.Tree("out/host.nwk").write(format=9) == HOST
 
 
-def test_empress_needs_single_hosts(tmp_path):
-    result = amocoala("convert in.nex --to empress -o out")
+@pytest.mark.parametrize("target", ["empress", "capybara"])
+def test_parsimony_tools_need_single_hosts(tmp_path, target):
+    result = amocoala(f"convert in.nex --to {target} -o out")
     assert result.exit_code == 2 and "--single-host" in result.stderr
     assert not (tmp_path / "out").exists()
 
@@ -111,3 +129,23 @@ def test_empress_gets_underscores_unless_two_labels_would_merge():
     assert (texts["host.nwk"], texts["links.mapping"]) == ("(a_b,c);\n", "x:a_b\ny:a_b\n")
     with pytest.raises(InputError, match="'a b' and 'a_b' would be written alike"):
         empress_texts(Tanglegram("(a b,a_b);", "(x,y);", links))
+
+
+def test_empress_gets_no_label_in_both_trees():
+    data = Tanglegram("(a b,c);", "(a_b,(c,y));", {"a_b": "c", "c": "a b", "y": "c"})
+    assert empress_texts(data)["links.mapping"] == "a_b_symbiont:c\nc_symbiont:a_b\ny:c\n"
+    assert "Renamed 2 symbionts" in label_warnings(data, "empress")[1]
+
+
+def test_capybara_reads_labels_that_had_spaces_and_punctuation(tmp_path):
+    require(find_spec("capybara"), "needs the package capybara-cophylogeny")
+    from capybara.eucalypt.nexparser import NexusParser
+
+    text = NEXUS.replace("Mus_musculus", "'Mus (a=1)'").replace("Polyplax_", "Polyplax ")
+    saved(tmp_path, text, "in.nex")
+    assert "3 labels" in amocoala("convert in.nex --to capybara --single-host -o out.nex").stderr
+    with open("out.nex") as file:
+        parser = NexusParser(file)
+        parser.read()
+    found = {symbiont.label: {host.label} for symbiont, host in parser.leaf_map.items()}
+    assert found == read_quietly("out.nex").links and "Polyplax_serrata" in found

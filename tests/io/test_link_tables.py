@@ -1,6 +1,7 @@
 """Links as pairs or as a matrix, in text and in workbooks."""
 
 import itertools
+import warnings
 
 import openpyxl
 import pytest
@@ -18,7 +19,7 @@ from input_samples import (
     transposed,
 )
 
-from amocoala_pyabc import InputError
+from amocoala_pyabc import InputError, read
 
 HOST_FIRST = [pair[::-1] for pair in PAIRS]
 MATRIX = matrix_rows()
@@ -140,9 +141,23 @@ def test_other_ways_to_type_links(tmp_path, text):
     assert_is_sample(read_links(tmp_path, text))
 
 
-@pytest.mark.parametrize("layout", ["symbiont first", "header", "matrix", "short header"])
-def test_clean_links_need_no_change(tmp_path, layout):
-    assert read_links(tmp_path, joined(LAYOUTS[layout])).changes == ()
+@pytest.mark.parametrize(
+    ("layout", "how"),
+    [
+        ("symbiont first", "pairs, with symbionts in column 1, hosts in column 2, and no header."),
+        (
+            "pairs with places",
+            "pairs, with symbionts in column 1 ('louse'), hosts in column 3 ('host'), and the "
+            "header in line 1. Passed over column 2 ('site').",
+        ),
+        ("matrix", "a matrix, with hosts in column 1 and symbionts in line 1."),
+        ("symbionts in rows", "a matrix, with symbionts in column 1 and hosts in line 1."),
+    ],
+)
+def test_an_ordinary_table_says_how_it_was_read_and_gives_no_warning(tmp_path, layout, how):
+    with warnings.catch_warnings(action="error"):
+        data = read(HOST, SYMBIONT, saved(tmp_path, joined(LAYOUTS[layout])))
+    assert data.changes == (f"Read the links as {how}",)
 
 
 @pytest.mark.parametrize("at", range(len(PAIRS)))
@@ -150,12 +165,6 @@ def test_a_misspelt_pair_is_refused_wherever_it_stands(tmp_path, at):
     rows = [(s + "x" * (n == at), h) for n, (s, h) in enumerate(PAIRS)]
     with pytest.raises(InputError, match=rf"line {at + 1}; did you mean '{PAIRS[at][0]}'"):
         read_links(tmp_path, joined(rows))
-
-
-def test_a_first_pair_that_may_be_a_header_is_reported(tmp_path):
-    data = read_links(tmp_path, joined([("Polyplax_serata", "Sorex_aranus"), *PAIRS]))
-    assert data.links == LINKS
-    assert "'Polyplax_serata' with 'Sorex_aranus'" in data.changes[0]
 
 
 @pytest.mark.parametrize(
@@ -188,7 +197,7 @@ def test_a_blank_that_may_mean_ditto_loses_no_link(tmp_path):
 def test_a_tip_listed_with_no_partner_is_reported(tmp_path):
     data = read_links(tmp_path, joined([*HOST_FIRST, ("Sorex_araneus", "NA")]))
     assert data.links == LINKS
-    assert data.changes == ("Skipped the lines of the links that hold no pair: 7.",)
+    assert data.changes[0] == "Skipped the lines of the links that hold no pair: 7."
 
 
 def test_a_column_may_repeat_the_labels_of_another(tmp_path):
@@ -264,7 +273,7 @@ def test_the_sheet_with_the_links_is_found_and_named(tmp_path):
     path = workbook(tmp_path, Notes=[["Collected", "2019"]], Data=MATRIX)
     data = read_quietly(HOST, SYMBIONT, path)
     assert_is_sample(data)
-    assert data.changes == ("Read the links from the sheet 'Data' of links.xlsx.",)
+    assert data.changes[0] == "Read the links from the sheet 'Data' of links.xlsx."
 
 
 def test_two_sheets_of_links_are_refused(tmp_path):

@@ -11,6 +11,7 @@ from ..labels import TipIndex
 
 MISSING = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "none"})
 
+_NO_TIPS: frozenset[str] = frozenset()
 _YES = frozenset({"true", "t", "yes", "y", "x", "+", "present", "\u2713", "\u2714"})
 _NO = frozenset({"", "false", "f", "no", "n", "-", "\u2013", "\u2014", ".", "absent"})
 # Spreadsheets save TRUE and FALSE in the user's language.
@@ -18,9 +19,8 @@ _YES |= {"wahr", "vrai", "vero", "verdadero", "verdadeiro", "waar"}
 _NO |= {"falsch", "faux", "falso", "onwaar"}
 # Only zero or not matters, so a comma may mark decimals or thousands.
 _NUMBER = re.compile(r"'?([-+]?)([.,]?[0-9][0-9.,' ]*+)(e[-+]?[0-9]+)?\s?%?")
-_SIDE_WORD = re.compile(
-    r"(?<![a-z])(?:(host)|symbiont|parasite|pathogen|guest|associate)s?(?![a-z])", re.IGNORECASE
-)
+# Infected of examined.
+_FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([0-9]{1,9})")
 
 
 def cell_text(value: Any) -> str:
@@ -39,17 +39,13 @@ def presence(cell: str) -> bool | None:
     cell = unicodedata.normalize("NFKC", cell).lower()
     if cell in _YES or cell in _NO or cell in MISSING:
         return cell in _YES
+    if fraction := _FRACTION.fullmatch(cell):
+        return int(fraction[1]) > 0 if int(fraction[1]) <= int(fraction[2]) else None
     number = _NUMBER.fullmatch(cell)
     if not number:
         return None
     is_zero = not re.search("[1-9]", number[2])
     return None if number[1] == "-" and not is_zero else not is_zero
-
-
-def side_named(heading: str) -> Side | None:
-    """The side that a heading such as "Host species" or "host/parasite" names first."""
-    word = _SIDE_WORD.search(heading)
-    return None if not word else "host" if word[1] else "symbiont"
 
 
 def opposite(side: Side) -> Side:
@@ -61,15 +57,35 @@ class Taxa:
 
     def __init__(self, hosts: Iterable[str], symbionts: Iterable[str]) -> None:
         self.of: dict[Side, TipIndex] = {"host": TipIndex(hosts), "symbiont": TipIndex(symbionts)}
+        self._found: dict[tuple[str, Side], frozenset[str]] = {}
 
     def __contains__(self, cell: str) -> bool:
         return cell in self.of["host"] or cell in self.of["symbiont"]
 
     def names(self, cell: str, side: Side | None = None) -> bool:
         """Whether the cell is a tip or a list of tips, of `side` or of either tree."""
-        return any(self.count([cell], each) for each in ([side] if side else SIDES))
+        if side:
+            return bool(self.tips(cell, side))
+        return bool(self.tips(cell, "host") or self.tips(cell, "symbiont"))
+
+    def are_all_tips(self, cell: str) -> bool:
+        """Whether the cell is one tip, or several and nothing else."""
+        lists = ((tips, tips.split(cell)) for tips in self.of.values())
+        return cell in self or any(
+            len(labels) > 1 and all(label in tips for label in labels) for tips, labels in lists
+        )
+
+    def is_list(self, cell: str) -> bool:
+        return cell not in self and any(len(self.of[side].split(cell)) > 1 for side in SIDES)
+
+    def tips(self, cell: str, side: Side) -> frozenset[str]:
+        """The tips of one tree that a cell may name."""
+        if (found := self._found.get((cell, side))) is None:
+            index = self.of[side]
+            found = frozenset(tip for label in index.split(cell) for tip in index.candidates(label))
+            self._found[cell, side] = found = found or _NO_TIPS
+        return found
 
     def count(self, cells: Iterable[str], side: Side) -> int:
         """How many different tips of one tree these cells name."""
-        tips = self.of[side]
-        return len({label for cell in set(cells) for label in tips.split(cell) if label in tips})
+        return len(_NO_TIPS.union(*(self.tips(cell, side) for cell in set(cells))))

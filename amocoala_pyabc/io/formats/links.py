@@ -5,26 +5,39 @@ from typing import Any
 
 from ...core.errors import InputError
 from ..draft import DraftLinks
+from ..options import Options
 from .cells import Taxa, cell_text
-from .matrix import Matrix
-from .pairs import Pairs
+from .columns import no_such_column
+from .matrix import matrix_readings
+from .pairs import pair_readings
+from .readings import links_of_best
 from .table import Row, Table, table_of_cells
 
 
-def links_of_table(table: Table, taxa: Taxa) -> DraftLinks:
-    pairs, matrix = Pairs(table, taxa), Matrix(table, taxa)
-    # Where the tips are numbers, a list of pairs can pass for a narrow matrix.
-    is_matrix = matrix.fits_better_than(pairs.n_tips) and not pairs.fits_throughout()
-    return matrix.read() if is_matrix else pairs.read()
+def links_of_table(table: Table, taxa: Taxa, options: Options) -> DraftLinks:
+    named = options.columns
+    layouts = [
+        matrix_readings(table, taxa, named),
+        pair_readings(table, taxa, named, options.repair),
+    ]
+    if any(layouts):
+        return links_of_best(layouts, taxa, options.first_column)
+    if wide := [row for row in table.sample if row.width > 1 and named]:
+        raise no_such_column(table.origin, named, wide[0])
+    raise InputError(
+        f"{table.origin} holds no links. Expected one pair a {table.unit}, such as "
+        "symbiont:host or symbiont,host, or a matrix with row and column labels."
+    )
 
 
-def links_of_object(links: Any, origin: str, taxa: Taxa) -> DraftLinks:
+def links_of_object(links: Any, origin: str, taxa: Taxa, options: Options) -> DraftLinks:
     """Read a DataFrame, a mapping or Series of symbiont to hosts, or an iterable of pairs."""
     if getattr(getattr(links, "index", None), "nlevels", 1) > 1:
         # Grouping by host and symbiont puts the pairs in the index.
         links = links.reset_index(allow_duplicates=True)
     if hasattr(links, "columns") and hasattr(links, "itertuples"):
-        return links_of_table(table_of_cells(origin, _rows_of_frame(links), taxa), taxa)
+        table = table_of_cells(origin, _rows_of_frame(links), taxa, is_frame=True)
+        return links_of_table(table, taxa, options)
     draft = DraftLinks(origin, "symbiont" if isinstance(links, Mapping) else None)
     for pair in _members(links.items() if hasattr(links, "items") else links):
         members = _members(pair)

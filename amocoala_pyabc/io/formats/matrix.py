@@ -1,163 +1,322 @@
 """Links as an association matrix, either way round."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
+from ...core.errors import InputError
 from ...core.phrases import listed, shown
 from ..draft import SIDES, DraftLinks, Side
-from .cells import MISSING, Taxa, opposite, presence, side_named
-from .table import SPACES, Row, Table
+from .cells import MISSING, Taxa, opposite, presence
+from .columns import REMEDY, Column, Named, column_named, find_named
+from .headings import Sign, is_effort, is_finding, is_just_a_side, is_margin, reads_as_heading
+from .matrix_header import Header
+from .pair_header import is_plain_word, shape
+from .readings import Reading
+from .table import SPACES, Row, Table, passed_over
 
-_LABEL_COLUMNS_SEARCHED = 10
-_HEADER_ROWS_SEARCHED = 40
-_TOTALS = frozenset({"total", "totals", "sum", "grand total", "all"})
+_COLUMNS_SEARCHED = (10, 3)
+_MOST_CANDIDATES = 4
 
 
-class Matrix:
-    """A table seen as a matrix. `n_tips` says how many tips it names when it is read so."""
+def matrix_readings(table: Table, taxa: Taxa, named: Named) -> list[Reading]:
+    """A reading for each column that may hold the row labels."""
+    readings = [Matrix(table, taxa, at, named) for at in _label_columns(table, taxa, named)]
+    return [reading for reading in readings if reading.holds_values and reading.obeys_options]
 
-    def __init__(self, table: Table, taxa: Taxa) -> None:
-        self.table, self.taxa = table, taxa
-        self.label_column = self._find_label_column()
-        self.n_tips, self.row_side, self.header = self._find_header()
-        body = [row for row in table.sample if row.number > self.header.number and row.width > 1]
-        self.body = [row for row in body if row.cell(self.label_column) in taxa] or body
-        cells = [cell for row in self.body for cell in row.cells[self.label_column + 1 :] if cell]
-        self.holds_values = 2 * sum(presence(cell) is not None for cell in cells) > len(cells)
-        #: Where blank stands for zero, a row may stop after its last link.
-        self.writes_zeros = table.separator == SPACES or any(
-            presence(cell) is False for cell in set(cells)
+
+def _label_columns(table: Table, taxa: Taxa, named: Named) -> list[int]:
+    width = max((row.width for row in table.sample), default=0)
+    n_first, n_last = _COLUMNS_SEARCHED
+    numbers = [name - 1 for names in named.values() for name in names if isinstance(name, int)]
+    if numbers:
+        return numbers[:1]
+    cells = {
+        at: [row.cell(at) for row in table.sample]
+        for at in range(width)
+        if at < n_first or at >= width - n_last
+    }
+    counts = {at: max(taxa.count(cells[at], side) for side in SIDES) for at in cells}
+    if max(counts.values(), default=0) < 2:
+        counts = {at: sum(presence(cell) is None for cell in cells[at]) for at in cells}
+        return [at for at in cells if 2 * counts[at] >= max(counts.values())][:1]
+    good = [at for at in cells if 2 * counts[at] >= max(counts.values())]
+    return list(dict.fromkeys(good[:_MOST_CANDIDATES] + good[-1:]))
+
+
+class Matrix(Reading):
+    def __init__(self, table: Table, taxa: Taxa, label_column: int, named: Named) -> None:
+        self.table, self.taxa, self.label_column, self.named = table, taxa, label_column, named
+        self.header = header = Header(table, taxa, label_column)
+        self.headings, self.corner = header.headings, header.headings[label_column]
+        self.labels = Column(label_column, self.corner, header.body, taxa)
+        self.holds_values = header.holds_values
+        self.named_side = self._named_side()
+        self.obeys_options = all(
+            side == self.named_side or header.has_subheadings(names)
+            for side, names in named.items()
         )
-        self.headings = self._aligned_headings()
+        if not (self.holds_values and self.obeys_options):
+            return
+        side = header.row_side
+        self.tip_columns = [
+            at
+            for at, heading in enumerate(self.headings)
+            if at != label_column and heading in taxa.of[opposite(side)]
+        ]
+        # These headings are those of pairs whose labels are numbers that match no tip.
+        if not self.tip_columns and (len(self.headings) < 3 or self._has_side_beside_corner()):
+            self.holds_values = False
+        self.n_tips = 0 if self._may_be_headed_by_link() else header.n_tips
+        self.lacks = self._missing_labels() if len(self.headings) > 2 else None
+        if self.lacks:
+            # Values match one numbered tip at most, and that must not favour reading them as pairs.
+            self.n_tips = 1 + max(table.count_tips(taxa))
+        self.support = self._support()
+        self.objection = next(self._objections(), None)
+        self.is_complete = len(self.tip_columns) > 1 and not self._has_unknown_labels()
 
-    def fits_better_than(self, n_tips_as_pairs: int) -> bool:
-        if not self.holds_values:
+    def __str__(self) -> str:
+        return f"a matrix with its row labels in {self.labels}"
+
+    def _named_side(self) -> Side | None:
+        for side, names in self.named.items():
+            if find_named(names, self.headings) == [self.label_column]:
+                return side
+        return None
+
+    def _support(self) -> int:
+        """A corner may name either side. A column under a tip holds values, not labels."""
+        if self._has_tip_in_corner():
+            return 2 * Sign.SOMETHING_ELSE
+        if not self.corner and self.label_column + 1 in self.tip_columns:
+            return Sign.NONE
+        return max(self.labels.sign(side) for side in SIDES)
+
+    def _has_tip_in_corner(self) -> bool:
+        is_first = not any(self.headings[: self.label_column])
+        return self.taxa.names(self.corner) and not (is_first and is_just_a_side(self.corner))
+
+    def _has_side_beside_corner(self) -> bool:
+        others = [cell for at, cell in enumerate(self.headings) if at != self.label_column]
+        return any(map(is_just_a_side, others))
+
+    def _may_be_headed_by_link(self) -> bool:
+        labels = [self.headings[at] for at in self.tip_columns]
+        if self.named_side or sum(presence(label) is None for label in labels) > 1:
             return False
-        corner, *labels = self.headings[self.label_column :] or [""]
-        if corner in self.taxa.of[self.row_side] and not side_named(corner):
-            return self.n_tips > n_tips_as_pairs
-        heads_columns = self.taxa.count(labels, opposite(self.row_side)) > 1
-        return heads_columns or self.n_tips >= n_tips_as_pairs
+        if self._has_tip_in_corner():
+            return True
+        # Pairs of numbered tips with counts differ from a matrix in having no zeros.
+        cells = {row.cell(at) for row in self.header.body for at in self.tip_columns}
+        is_full = bool(cells) and all(map(presence, cells))
+        return is_full and bool(self.corner) and not reads_as_heading(self.corner)
+
+    def _has_unknown_labels(self) -> bool:
+        side, corner = self.header.row_side, self.corner
+        if self._has_tip_in_corner():
+            return True
+        shapes = {shape(cell) for cell in list(self.labels.cells)[:50]}
+        if shape(corner) in shapes and not (is_plain_word(corner) or reads_as_heading(corner)):
+            return True
+        labels = [(cell, side) for cell in self.labels.cells]
+        labels += [(cell, opposite(side)) for cell in self.headings[self.label_column + 1 :]]
+        return not all(
+            not cell or cell in self.taxa.of[of] or is_margin(cell) for cell, of in labels
+        )
+
+    def _missing_labels(self) -> str | None:
+        column_labels = [cell for at, cell in enumerate(self.headings) if at != self.label_column]
+        row_labels = [row.cell(self.label_column) for row in self.header.body]
+        for kind, labels in (("column", column_labels), ("row", row_labels)):
+            are_values = all(presence(label) is not None for label in labels)
+            has_zeros = any(presence(label) is False for label in labels)
+            if are_values and has_zeros and max(self.taxa.count(labels, s) for s in SIDES) < 2:
+                return kind
+        return None
+
+    def _objections(self) -> Iterator[InputError]:
+        table, header = self.table, self.header
+        if self.lacks:
+            yield InputError(
+                f"{table.origin} is a matrix with no {self.lacks} labels. Add the tips' labels as "
+                "its first row and first column; the order of a tree's tips is no safe guide."
+            )
+        if self.named_side:
+            return
+        if self._may_be_headed_by_link():
+            yield table.error(
+                header.row,
+                "cannot tell whether this is the header of a matrix or a link. " + REMEDY,
+            )
+        for at in range(self.label_column):
+            column = Column(at, self.headings[at], header.body, self.taxa)
+            may_rival = column.is_coded and at not in self.tip_columns
+            if may_rival and (row := column.rivals([self.labels], header.row_side)):
+                yield table.error(
+                    row,
+                    f"both {column} and {self.labels} may hold the row labels. Name the right "
+                    f"one with --{header.row_side}-column.",
+                )
 
     def read(self) -> DraftLinks:
-        table, first = self.table, self.label_column + 1
-        links = DraftLinks(table.origin, side_named(self.headings[first - 1]), table.unit)
-        headings = self.headings[first:]
-        skipped = {heading: None for heading in headings if self._is_total(heading)}
+        table, taxa, header = self.table, self.taxa, self.header
+        links = DraftLinks(table.origin, self.named_side or header.stated_side, table.unit)
+        links.stated_by = "option" if self.named_side else "heading"
+        beside = [at for at in range(self.label_column) if self.headings[at] not in taxa]
+        margins = self._margin_columns(beside)
+        twins = header.twins(self.named, margins)
+        skipped = dict.fromkeys(header.name_of(at) for at in margins)
+        skipped |= dict.fromkeys(header.skipped_rows)
+        unread = [self.label_column, *beside, *margins]
         has_missing = False
         for row in table.rows():
-            label, cells = row.cell(first - 1), row.cells[first:]
-            if row.number <= self.header.number or row.cells == self.header.cells:
+            if row.number <= header.last_number or row.cells == header.row.cells:
                 continue
+            label, cells = (
+                row.cell(self.label_column),
+                row.cells + [""] * (len(self.headings) - len(row.cells)),
+            )
+            for at in unread:
+                cells[at] = ""
             meanings = {cell: presence(cell) for cell in set(cells)}
             is_remark = not any(cells) or None in meanings.values() or label.startswith("#")
-            is_remark = is_remark or self._is_too_short(row)
-            if self._is_total(label) or (is_remark and label not in self.taxa):
-                skipped[label] = None
+            if (is_remark or self._is_too_short(row)) and label not in taxa:
+                skipped[label or table.place(row)] = None
+                continue
+            if self._is_margin_row(row, unread):
+                skipped[label or table.place(row)] = None
                 continue
             self._check_length(row)
-            has_missing = has_missing or self._has_missing(row, meanings)
+            has_missing = has_missing or self._has_missing(cells, meanings, unread)
             if None in meanings.values():
-                skipped |= dict.fromkeys(self._text_columns(row))
-            partners = [h for h, cell in zip(headings, cells, strict=False) if meanings[cell]]
+                for at in self._text_columns(row, cells):
+                    skipped[self.headings[at]], cells[at] = None, ""
+                    unread.append(at)
+            header.check_agree(row, twins)
+            partners = [
+                h for h, cell in zip(self.headings, cells, strict=False) if meanings.get(cell)
+            ]
             if partners and not (label and all(partners)):
                 raise table.error(row, "a link has no row label or no column label. Add the label.")
-            if partners := [p for p in partners if p not in skipped or p in self.taxa]:
+            if partners:
                 links.add(label, partners, row.number)
-        links.lines[1].update(dict.fromkeys(links.lines[1], self.header.number))
+        links.lines[1].update(dict.fromkeys(links.lines[1], header.row.number))
         if skipped:
             links.changes.append(
-                "Skipped the rows and columns of the matrix that hold totals or text: "
-                f"{listed(list(skipped), shown)}."
+                "Skipped the rows and columns of the matrix that hold totals, sample sizes or "
+                f"text: {listed(list(skipped), shown)}."
             )
         if has_missing:
             links.changes.append("Read the missing values of the matrix (NA or blank) as no link.")
+        self._describe(links, beside)
         return links
 
-    def _has_missing(self, row: Row, values: Collection[str]) -> bool:
+    def _describe(self, links: DraftLinks, beside: list[int]) -> None:
+        table, header = self.table, self.header
+        filled = [at for at in beside if any(row.cell(at) for row in header.body)]
+        unused = [column_named(at, self.headings[at]) for at in filled]
+        titles = [row for row in table.sample if row.number < header.row.number]
+        rest = passed_over(unused, titles, table.unit)
+        if rest or not table.is_frame:
+            links.describe = lambda first: (
+                f"a matrix, with {first}s in {self.labels} and {opposite(first)}s in "
+                f"{table.place(header.row)}.{rest}"
+            )
+
+    def _margin_columns(self, beside: list[int]) -> list[int]:
+        """The columns of totals, sample sizes and text."""
+        margins, body = [], self.header.body
+        for at, heading in enumerate(self.headings):
+            if at == self.label_column or at in beside:
+                continue
+            if heading in self.taxa:
+                if len(heading) < 6 and is_margin(heading):
+                    values = [row.cell(at) for row in body]
+                    if self._only_resembles_tip(heading, self.headings, values, self.header.row):
+                        margins.append(at)
+            elif is_margin(heading) or any(
+                presence(row.cell(at)) is None
+                for row in body
+                if row.cell(self.label_column) in self.taxa
+            ):
+                margins.append(at)
+        return margins + self.header.effort_columns(self.named)
+
+    def _is_margin_row(self, row: Row, unread: list[int]) -> bool:
+        label = row.cell(self.label_column)
+        if not label:
+            is_outermost = self.header.is_outermost(row)
+            return is_outermost and _are_sizes([row.cell(at) for at in self.tip_columns])
+        if label not in self.taxa:
+            return is_margin(label)
+        if len(label) < 6 and is_margin(label):
+            labels = [other.cell(self.label_column) for other in self.header.body]
+            values = [row.cell(at) for at in self.tip_columns]
+            return self._only_resembles_tip(label, labels, values, row)
+        # A second label, as in "vole, examined" above "vole, infected".
+        return self.labels.cells.get(label, 0) > 1 and any(
+            is_effort(row.cell(at)) and any(is_finding(r.cell(at)) for r in self.header.body)
+            for at in unread[1:]
+        )
+
+    def _only_resembles_tip(
+        self, label: str, labels: list[str], values: list[str], row: Row
+    ) -> bool:
+        """Whether n is the sample size, and not the tip N."""
+        is_exact = any(tips.exact(label) for tips in self.taxa.of.values())
+        namesakes = [other for other in labels if other.casefold() == label.casefold()]
+        if not _are_sizes(values) or (is_exact and len(namesakes) == 1 and self._has_counts(label)):
+            return False
+        if not is_exact and len(set(namesakes)) > 1:
+            return True
+        raise self.table.error(
+            row,
+            f"{shown(label)} may label a tip or sample sizes. Spell a tip as its tree does, and "
+            "label sample sizes 'examined'.",
+        )
+
+    def _has_counts(self, but: str) -> bool:
+        """Whether links are marked by counts, and not by 1."""
+        rows = [row for row in self.header.body if row.cell(self.label_column) != but]
+        columns = [at for at in self.tip_columns if self.headings[at] != but]
+        return any(presence(row.cell(at)) and row.cell(at) != "1" for row in rows for at in columns)
+
+    def _has_missing(self, cells: list[str], values: Collection[str], unread: list[int]) -> bool:
         """A blank is a missing value only where other cells spell out their zeros."""
         if any(value.lower() in MISSING for value in values):
             return True
-        if not self.writes_zeros or ("" not in values and row.width >= len(self.headings)):
+        if not self.header.writes_zeros or cells.count("") == len(unread):
             return False
-        columns = range(self.label_column + 1, len(self.headings))
-        return any(not row.cell(c) and self.headings[c] in self.taxa for c in columns)
-
-    def _is_total(self, label: str) -> bool:
-        return label.lower() in _TOTALS and label not in self.taxa
+        return any(not cells[at] and at not in unread for at in self.tip_columns)
 
     def _is_too_short(self, row: Row) -> bool:
         is_text = self.table.separator is not None
-        return is_text and self.writes_zeros and len(row.cells) < len(self.headings)
+        is_short = len(row.cells) < self.header.n_cells
+        return is_text and is_short and (self.header.writes_zeros or self.table.separator == SPACES)
 
     def _check_length(self, row: Row) -> None:
+        table = self.table
         if self._is_too_short(row) or row.width > len(self.headings):
-            raise self.table.error(
+            raise table.error(
                 row,
-                f"this {self.table.unit} has {row.width} cells, but the header ({self.table.unit} "
-                f"{self.header.number}) calls for {len(self.headings)}. Give every column a label "
-                "and every row one value a column.",
+                f"this {table.unit} has {row.width} cells, but the header "
+                f"({table.place(self.header.row)}) calls for {len(self.headings)}. Give every "
+                "column a label and every row one value a column.",
             )
 
-    def _text_columns(self, row: Row) -> list[str]:
-        """The headings over text in this row. Under a tip, text is an error."""
-        headings = []
-        for column in range(self.label_column + 1, row.width):
-            if presence(row.cells[column]) is not None:
-                continue
-            headings.append(self.headings[column])
-            if headings[-1] in self.taxa:
+    def _text_columns(self, row: Row, cells: list[str]) -> list[int]:
+        """The columns with text in this row. Under a tip, text is an error."""
+        columns = [at for at, cell in enumerate(cells) if presence(cell) is None]
+        for at in columns:
+            if self.headings[at] in self.taxa:
                 raise self.table.error(
                     row,
-                    f"cannot tell whether {shown(row.cells[column])}, under {shown(headings[-1])}, "
+                    f"cannot tell whether {shown(cells[at])}, under {shown(self.headings[at])}, "
                     "marks a link. Write 0 for no link, and 1 or a count for a link.",
                 )
-        return headings
+        return columns
 
-    def _find_label_column(self) -> int:
-        columns = [
-            [row.cell(column) for row in self.table.sample]
-            for column in range(_LABEL_COLUMNS_SEARCHED)
-        ]
-        counts = [max(self.taxa.count(cells, side) for side in SIDES) for cells in columns]
-        if max(counts) < 2:
-            counts = [sum(presence(cell) is None for cell in cells) for cells in columns]
-        return next(column for column, count in enumerate(counts) if 2 * count >= max(counts))
 
-    def _find_header(self) -> tuple[int, Side, Row]:
-        """The header that names most tips. It cannot come below a row that has a tip's label."""
-        sample = self.table.sample
-        labels = [row.cell(self.label_column) for row in sample]
-        choices = []
-        for position, row in enumerate(sample[:_HEADER_ROWS_SEARCHED]):
-            n_labels = sum(presence(cell) is None for cell in row.cells)
-            for side in SIDES:
-                n_tips = self.taxa.count(labels[position + 1 :], side)
-                n_tips += self.taxa.count(row.cells, opposite(side))
-                choices.append(((n_tips, n_labels), side, row))
-            if labels[position] in self.taxa and row.width > 1:
-                break
-        (n_tips, _), side, row = max(choices, key=lambda choice: choice[0])
-        return n_tips, side, row
-
-    def _aligned_headings(self) -> list[str]:
-        """The header, with each label over its own values."""
-        headings = self.header.cells[: self.header.width]
-        corner = self.header.cell(self.label_column)
-        body_width = max((row.width for row in self.body), default=0)
-        if self.table.separator == SPACES:
-            # A corner of several words, such as "Host species", makes the header too long.
-            extra = len(headings) - body_width
-            if 0 < extra < len(headings) and self._only_tips_after(headings, extra + 1):
-                return [" ".join(headings[: extra + 1]), *headings[extra + 1 :]]
-        # R's write.table leaves out the corner.
-        is_column_label = corner in self.taxa.of[opposite(self.row_side)]
-        if corner and (is_column_label or not side_named(corner)):
-            last_may_be_blank = not self.writes_zeros and headings.count(corner) == 1
-            if body_width == len(headings) + 1 or (
-                is_column_label and last_may_be_blank and corner not in self.taxa.of[self.row_side]
-            ):
-                return ["", *headings]
-        return headings + [""] * (self.label_column + 1 - len(headings))
-
-    def _only_tips_after(self, headings: list[str], position: int) -> bool:
-        return all((cell in self.taxa) == (at >= position) for at, cell in enumerate(headings))
+def _are_sizes(values: list[str]) -> bool:
+    return all(value[:1].isdecimal() and presence(value) for value in values) and any(
+        value != "1" for value in values
+    )

@@ -1,220 +1,310 @@
-"""Links as one pair a row: an eMPRess mapping or a two-column table."""
+"""Links as one pair a row: an eMPRess mapping, or a table with columns of labels."""
 
-from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import product
 
 from ...core.errors import InputError
-from ...core.phrases import listed, shown
+from ...core.phrases import in_words, listed, shown
 from ..draft import SIDES, DraftLinks, Side
-from .cells import MISSING, Taxa, opposite, presence, side_named
-from .table import Row, Table
+from .cells import Taxa, opposite, presence
+from .columns import REMEDY, Column, Named, find_named, is_blank
+from .headings import Sign, is_finding, is_just_a_side, side_named, stem
+from .pair_header import Top, is_comment
+from .pair_values import Values
+from .readings import Reading
+from .table import SPACES, Row, Table, passed_over
 
-_COLUMNS_SEARCHED = 100
-# Two of labels, and one of counts or row numbers.
-_MOST_PLAIN_COLUMNS = 3
-# More unknown pairs than this at the top are links to unknown taxa, not titles.
-_MOST_TITLES = 5
+_MOST_CANDIDATES = 6
+_BETWEEN_LABELS = ("and", "&")
+_OF_EITHER_SIDE = (Sign.OTHER_SIDE, Sign.MENTIONS_SIDE, Sign.NAMES_SIDE)
 
 
-class Pairs:
-    """A table seen as pairs. `n_tips` says how many tips it names when it is read so."""
+def pair_readings(table: Table, taxa: Taxa, named: Named, repair: bool) -> list[Reading]:
+    """A reading for each choice of host and symbiont columns, however the header is aligned."""
+    top = Top(table, taxa, named)
+    readings: list[Reading] = []
+    for headings in top.alignments() if top.width > 1 else ():
+        width = max(top.width, len(headings or ()))
+        columns = [
+            Column(at, None if headings is None else "".join(headings[at : at + 1]), top.body, taxa)
+            for at in range(width)
+        ]
+        for hosts, symbionts in _choices(columns, named):
+            used: dict[Side, list[Column]] = {"host": hosts, "symbiont": symbionts}
+            readings.append(Pairs(top, columns, used, named, repair))
+    return readings
 
-    def __init__(self, table: Table, taxa: Taxa) -> None:
-        self.table, self.taxa = table, taxa
-        self.sample = [row for row in table.sample if not self._is_comment(row)]
-        self.width = min(max((row.width for row in self.sample), default=0), _COLUMNS_SEARCHED)
-        if self.width < 2:
-            raise InputError(
-                f"{table.origin} holds no links. Expected one pair a {table.unit}, such as "
-                "symbiont:host or symbiont,host, or a matrix with row and column labels."
+
+def _choices(columns: list[Column], named: Named) -> Iterator[tuple[list[Column], list[Column]]]:
+    given: dict[Side, list[Column]] = {}
+    for side, names in named.items():
+        indices = find_named(names, [column.heading for column in columns])
+        if indices is None or max(indices) >= len(columns):
+            return
+        given[side] = [columns[at] for at in indices]
+    free = [column for column in columns if not any(column in used for used in given.values())]
+    starts = {side: given.get(side, [])[:1] or _candidates(free, side) for side in SIDES}
+    for side in SIDES:
+        # Even if one side matches no tip, a reading must be found, to report its labels.
+        others = starts[opposite(side)]
+        if side not in given and (
+            not starts[side] or (len(others) == 1 and starts[side] == others)
+        ):
+            rest = [column for column in free if column not in others[:1]]
+            rest.sort(
+                key=lambda c: (
+                    c.sign(side) < Sign.MENTIONS_SIDE,
+                    -c.fit[side],
+                    -c.sign(side),
+                    c.is_coded,
+                    -c.n_filled,
+                )
             )
-        self.left, self.right, self.right_side = self._find_columns()
-        self.n_tips = taxa.count(self._column(self.right), self.right_side) + taxa.count(
-            self._column(self.left), opposite(self.right_side)
+            starts[side] = [*starts[side], *rest[:1]]
+    for host, symbiont in product(starts["host"], starts["symbiont"]):
+        hosts = given.get("host") or _with_further(host, symbiont, free, "host")
+        symbionts = given.get("symbiont") or _with_further(symbiont, host, free, "symbiont")
+        if len(hosts) > 1 and len(symbionts) > 1 and not given:
+            hosts, symbionts = [host], [symbiont]
+        if set(hosts).isdisjoint(symbionts):
+            yield hosts, symbionts
+
+
+def _candidates(columns: list[Column], side: Side) -> list[Column]:
+    headed = [column for column in columns if column.sign(side) >= Sign.MENTIONS_SIDE]
+    # Numbers match tips by chance, so they do not make up for a headed column that fails.
+    fitting = [
+        column
+        for column in columns
+        if column.fit[side]
+        and not (column.is_coded and is_finding(column.heading))
+        and not (column.is_coded and headed and column.sign(side) not in _OF_EITHER_SIDE)
+    ]
+    most = max((c.fit[side] for c in fitting if c.sign(side) > Sign.ROW_NUMBERS), default=0)
+    good = [column for column in fitting if 2 * column.fit[side] > most or column in headed]
+    if any(not column.is_coded for column in good):
+        good = [c for c in good if not c.is_coded or c.sign(side) >= Sign.NONE]
+    return sorted(good, key=lambda column: -column.sign(side))[:_MOST_CANDIDATES]
+
+
+def _with_further(first: Column, other: Column, columns: list[Column], side: Side) -> list[Column]:
+    """`first`, and the columns that go on with its labels: host 2, or a row that runs on."""
+    shared = stem(first.heading) if stem(first.heading) != stem(other.heading) else None
+
+    def goes_on(column: Column) -> bool:
+        if column.heading:
+            return bool(shared) and stem(column.heading) == shared
+        is_ragged_letters = column.n_filled < len(column.rows) and not any(
+            cell[0].isdigit() for cell in column.cells
+        )
+        return (
+            column.index > first.index > other.index
+            and 2 * column.fit[side] >= column.n_filled > 0
+            and (not column.is_coded or is_ragged_letters)
+            and not (first.is_coded and any(map(column.taxa.is_list, column.cells)))
         )
 
-    def fits_throughout(self) -> bool:
-        """Whether the table is narrow, and every row below its titles is a pair of tips."""
-        sides = opposite(self.right_side), self.right_side
-        body = self.sample[len(self._titles()) :] if self.width <= _MOST_PLAIN_COLUMNS else []
-        return bool(body) and all(all(map(self.taxa.names, self._pair(row), sides)) for row in body)
+    return [c for c in columns if c is first or (c is not other and goes_on(c))]
+
+
+class Pairs(Reading):
+    def __init__(
+        self,
+        top: Top,
+        columns: list[Column],
+        used: dict[Side, list[Column]],
+        named: Named,
+        repair: bool,
+    ) -> None:
+        self.top, self.table, self.taxa = top, top.table, top.taxa
+        self.columns, self.named, self.repair = columns, named, repair
+        self.left_side = min(SIDES, key=lambda side: used[side][0].index)
+        self.left, self.right = used[self.left_side], used[opposite(self.left_side)]
+        self.others = [c for c in columns if c not in self.left and c not in self.right]
+        cells = {side: {cell for c in used[side] for cell in c.cells} for side in SIDES}
+        counts = [self.taxa.count(cells[side], side) for side in SIDES]
+        self.n_tips = sum(counts)
+        heads_tips = sum(column.heading in self.taxa for column in columns) > 1
+        self.is_complete = (
+            min(counts) > 1
+            and bool(top.body[0].cell(self.left[0].index))
+            and not heads_tips
+            and all(self.taxa.names(cell, side) for side in SIDES for cell in cells[side])
+        )
+        self.support = sum(used[side][0].sign(side) for side in SIDES) + self._bonus_for_r()
+        self.objection = next(self._objections(used), None)
+
+    def __str__(self) -> str:
+        return f"pairs in {in_words([str(column) for column in (*self.left, *self.right)])}"
+
+    def _bonus_for_r(self) -> float:
+        """Of two alignments of a short header, the one that puts 1, 2, 3 under no heading."""
+        first = self.columns[0]
+        if first in self.left or first.sign("host") != Sign.ROW_NUMBERS:
+            return 0
+        return 0.5 * (first.counts_up or not any(first.fit.values()))
+
+    def _objections(self, used: dict[Side, list[Column]]) -> Iterator[InputError]:
+        for side, column in product(SIDES, self.others):
+            if side not in self.named and (row := column.rivals(used[side], side)):
+                yield self.table.error(
+                    row,
+                    f"{column} names tips, such as {shown(row.cell(column.index))}, as "
+                    f"{self.left[0]} and {self.right[0]} do. {REMEDY} Repeat one of them if "
+                    "several columns list partners.",
+                )
 
     def read(self) -> DraftLinks:
-        table = self.table
-        titles = self._titles()
-        links = DraftLinks(table.origin, self._stated_side(titles), table.unit)
-        self._report_titles(titles, links)
-        values, ignored = self._other_columns(self.sample[len(titles) :], links)
-        unpaired, zero = [], []
-        for row in table.rows():
-            is_title = titles and (row.number <= titles[-1].number or row.cells == titles[-1].cells)
-            if is_title or self._is_comment(row):
-                continue
-            first = row.cell(self.left)
-            seconds = [
-                cell
-                for column, cell in enumerate(row.cells[self.right :], start=self.right)
-                if column not in ignored and not self._is_blank(cell)
-            ]
-            if not first and links.partners and any(map(self.taxa.names, seconds)):
-                raise table.error(
-                    row,
-                    f"the cell before {shown(seconds[0])} is blank or merged, which may mean "
-                    f"the same as above. Fill it in, or delete the {table.unit} if it is no link.",
-                )
-            if self._is_blank(first) or not seconds:
+        table, taxa = self.table, self.taxa
+        links = DraftLinks(table.origin, unit=table.unit)
+        self._state_order(links)
+        left, right = ([column.index for column in side] for side in (self.left, self.right))
+        is_grid = cache(self._is_grid)
+        values = [
+            Values(column, self._rows, is_grid)
+            for column in self.others
+            if is_finding(column.heading)
+            or not (column.is_serial and (column.index < left[0] or column.counts_up))
+        ]
+        n_columns, unpaired = len(self.columns), []
+        cancelled: dict[Column, list[int]] = {}
+        for row in self._rows():
+            firsts, seconds = self._labels(row, left), self._labels(row, right)
+            if len(row.cells) > n_columns:
+                seconds += self._labels(row, range(n_columns, len(row.cells)))
+            if values and (column := self._cancelled_by(row, values, links)):
+                cancelled.setdefault(column, []).append(row.number)
+            elif not (firsts and seconds):
+                self._check_is_no_ditto(row, firsts, seconds, bool(links.partners))
                 unpaired.append(row.number)
-            elif values and self._says_no_link(row, values):
-                zero.append(row.number)
-            else:
-                links.add(first, seconds, row.number)
-        for numbers, cause in ((unpaired, "that hold no pair"), (zero, "whose value is 0 or none")):
-            if numbers:
-                links.changes.append(
-                    f"Skipped the {table.unit}s of the links {cause}: {listed(numbers, str)}."
-                )
+            elif firsts[0] in taxa or not self._is_late_header(row, firsts[0], seconds[0]):
+                for first in firsts:
+                    links.add(first, seconds, row.number)
+        skipped = {"that hold no pair": unpaired} | {
+            f"whose value in {column} is 0 or none": rows for column, rows in cancelled.items()
+        }
+        links.changes += [
+            f"Skipped the {table.unit}s of the links {cause}: {listed(numbers, str)}."
+            for cause, numbers in skipped.items()
+            if numbers
+        ]
+        self._describe(links, cancelling=list(cancelled))
         return links
 
-    def _column(self, column: int) -> list[str]:
-        return [row.cell(column) for row in self.sample]
+    def _rows(self) -> Iterator[Row]:
+        header, titles = self.top.header, {row.number for row in self.top.titles}
+        for row in self.table.rows():
+            is_header = header and row.cells == header.cells
+            if not (is_header or row.number in titles or is_comment(row, self.taxa)):
+                yield row
 
-    def _is_comment(self, row: Row) -> bool:
-        return row.cells[0].startswith("#") and row.cells[0] not in self.taxa
+    def _labels(self, row: Row, columns: Sequence[int]) -> list[str]:
+        return [
+            cell
+            for cell in map(row.cell, columns)
+            if not is_blank(cell, self.taxa) and (cell not in _BETWEEN_LABELS or cell in self.taxa)
+        ]
 
-    def _is_blank(self, cell: str) -> bool:
-        return not cell or (cell.lower() in MISSING and cell not in self.taxa)
-
-    def _find_columns(self) -> tuple[int, int, Side]:
-        """The two columns that name tips, and the tree of the one to the right."""
-        columns = list(range(self.width))
-        if self.width > 2 and self._starts_with_row_numbers():
-            del columns[0]
-        n_rows = {
-            (column, side): self._count_rows(column, side) for column in columns for side in SIDES
+    def _is_grid(self) -> bool:
+        """Whether this is a matrix in long form, which lists the pairs that are no links too."""
+        pairs = {
+            (row.cell(self.left[0].index), row.cell(self.right[0].index)) for row in self._rows()
         }
+        n_left, n_right = (len({pair[at] for pair in pairs}) for at in (0, 1))
+        return min(n_left, n_right) > 1 and len(pairs) == n_left * n_right
 
-        def leftmost_good(choices: list[int], side: Side) -> int:
-            # Where tips are numbers, a column of counts matches too; labels come before counts.
-            most = max(n_rows[column, side] for column in choices)
-            if not most:
-                return max(choices, key=self._count_labels)
-            return next(column for column in choices if 2 * n_rows[column, side] > most)
-
-        _, side = max(n_rows, key=n_rows.__getitem__)
-        one = leftmost_good(columns, side)
-        other = leftmost_good([column for column in columns if column != one], opposite(side))
-        return (other, one, side) if other < one else (one, other, opposite(side))
-
-    def _count_rows(self, column: int, side: Side) -> int:
-        cells = Counter(self._column(column))
-        return sum(n_rows for cell, n_rows in cells.items() if self.taxa.names(cell, side))
-
-    def _count_labels(self, column: int) -> int:
-        return sum(presence(cell) is None for cell in self._column(column))
-
-    def _starts_with_row_numbers(self) -> bool:
-        """R and pandas write row numbers under a heading that is blank or left out."""
-        header, *body = [row for row in self.sample if row.width > 1]
-        has_no_heading = not header.cell(0) or header.width == self.width - 1
-        return has_no_heading and self._are_row_numbers(0, body) and not header.cell(0).isdecimal()
-
-    def _are_row_numbers(self, column: int, rows: list[Row]) -> bool:
-        cells = [row.cell(column) for row in rows]
-        return all(cell.isdecimal() for cell in cells) and len(set(cells)) == len(cells)
-
-    def _pair(self, row: Row) -> tuple[str, str]:
-        return row.cell(self.left), row.cell(self.right)
-
-    def _titles(self) -> list[Row]:
-        """The rows above the first link."""
-        titles: list[Row] = []
-        for row in self.sample:
-            n_known = sum(self.taxa.names(cell) for cell in self._pair(row))
-            is_header = {side_named(cell) for cell in self._pair(row) if cell.isalpha()} == {*SIDES}
-            if n_known == 2 or (n_known == 1 and not is_header):
-                break
-            titles.append(row)
-        full = [position for position, row in enumerate(titles) if all(self._pair(row))]
-        if full and (len(full) > _MOST_TITLES or len(titles) == len(self.sample)):
-            return titles[: full[0] + (len(full) > 1)]
-        return titles
-
-    def _report_titles(self, titles: list[Row], links: DraftLinks) -> None:
-        """Say so where a title could also be a link with both labels misspelt."""
-        full = [row for row in titles if all(self._pair(row))]
-        if len(full) == 1:
-            left, right = self._pair(full[0])
-            left_tips, right_tips = (
-                self.taxa.of[opposite(self.right_side)],
-                self.taxa.of[self.right_side],
-            )
-            is_heading = any(side_named(cell) and cell.isalpha() for cell in (left, right))
-            if is_heading or not (left_tips.nearest(left) and right_tips.nearest(right)):
-                return
-        if full:
-            pairs = listed(full, lambda row: " with ".join(map(shown, self._pair(row))))
-            links.changes.append(f"Took these for headings of the links, not for taxa: {pairs}.")
-
-    def _stated_side(self, titles: list[Row]) -> Side | None:
-        if titles:
-            header = titles[-1]
-            is_short = self.left > 0 and header.width == self.width - 1 and bool(header.cell(0))
-            left, right = (side_named(header.cell(c - is_short)) for c in (self.left, self.right))
-            if left != right:
-                return left or (right and opposite(right))
-        return "symbiont" if self.table.separator == ":" else None
-
-    def _other_columns(self, body: list[Row], links: DraftLinks) -> tuple[list[int], set[int]]:
-        """The columns of values, and all that hold no labels. The others go on listing tips."""
-        values, ignored, reported = [], set(), []
-        for column in range(max((row.width for row in body), default=0)):
-            cells = [row.cell(column) for row in body if row.cell(column)]
-            if column in (self.left, self.right) or not cells:
-                continue
-            n_values = sum(presence(cell) is not None for cell in cells)
-            n_tips = sum(self.taxa.names(cell, self.right_side) for cell in cells)
-            if column < self.left and self._are_row_numbers(column, body):
-                continue
-            if 2 * n_values > len(cells):
-                values.append(column)
-            elif column > self.right and 2 * n_tips >= len(cells):
-                continue
-            else:
-                self._check_holds_no_links(column, body)
-            ignored.add(column)
-            reported.append(column + 1)
-        if reported and (len(values), len(reported)) != (1, 1):
-            links.changes.append(
-                f"Read the links from columns {self.left + 1} and {self.right + 1}, and no labels "
-                f"from {listed(reported, str)}."
-            )
-        return values, ignored
-
-    def _check_holds_no_links(self, column: int, body: list[Row]) -> None:
-        """A column that is left out may repeat the tips of its row, but not name other tips."""
-        filled = [row for row in body if row.cell(column)]
-        for tips in self.taxa.of.values():
-            others = [
-                row
-                for row in filled
-                if tips.candidates(row.cell(column))
-                not in ([], *map(tips.candidates, self._pair(row)))
-            ]
-            if 2 * len(others) > len(filled):
-                raise self.table.error(
-                    others[0],
-                    f"column {column + 1} names tips, such as {shown(others[0].cell(column))}, as "
-                    f"columns {self.left + 1} and {self.right + 1} do. Keep the links in two "
-                    f"columns, one pair a {self.table.unit}.",
-                )
-
-    def _says_no_link(self, row: Row, values: list[int]) -> bool:
-        """A matrix in long form lists its zeros too."""
-        zeros = [c for c in values if row.cell(c) and presence(row.cell(c)) is False]
-        if zeros and len(values) > 1:
+    def _cancelled_by(self, row: Row, values: list[Values], links: DraftLinks) -> Column | None:
+        verdicts = [(each.column, each.cancels(row.cell(each.column.index))) for each in values]
+        against = [column for column, cancels in verdicts if cancels is not False]
+        if not against:
+            return None
+        sure = [column for column, cancels in verdicts if cancels]
+        is_opposed = len(values) > 1 and any(
+            each.affirms(row.cell(each.column.index), sure) for each in values
+        )
+        if sure and not is_opposed:
+            return sure[0]
+        if not any(is_finding(column.heading) for column in against) and any(
+            is_finding(each.column.heading) and presence(row.cell(each.column.index))
+            for each in values
+        ):
+            return None
+        if len(self.named) < len(SIDES):
             raise self.table.error(
                 row,
-                f"column {zeros[0] + 1} holds {shown(row.cell(zeros[0]))}, which may mean that "
-                "this pair is no link. Keep only the two columns of labels, and at most one "
-                "column of counts. A matrix needs its row labels in the first column.",
+                f"{against[0]} holds {shown(row.cell(against[0].index))}, which may mean that "
+                "this pair is no link. If so, keep one column of counts and head it 'count'. If "
+                "not, give both --host-column and --symbiont-column.",
             )
-        return bool(zeros)
+        change = f"Took pairs for links although {against[0]} holds 0 or no value beside them."
+        links.changes += [change] * (change not in links.changes)
+        return None
+
+    def _check_is_no_ditto(
+        self, row: Row, firsts: list[str], seconds: list[str], has_above: bool
+    ) -> None:
+        """A blank beside a tip may mean "as above". NA does not, nor does an empty list."""
+        tip = next(filter(self.taxa.names, firsts + seconds), None)
+        blank = (self.right if firsts else self.left)[0]
+        if not (tip and has_above) or row.cell(blank.index):
+            return
+        if firsts and (self.repair or self.table.is_frame or self._lists_partners()):
+            return
+        raise self.table.error(
+            row,
+            f"the cell {'after' if firsts else 'before'} {shown(tip)} is blank or merged, which "
+            "may mean the same as above. Fill it in, or write NA if there is no link"
+            + ("; --repair skips such pairs." if firsts else "."),
+        )
+
+    def _lists_partners(self) -> bool:
+        if self.table.separator == ":":
+            return True
+        is_listing = len(self.right) > 1 or any(map(self.taxa.is_list, self.right[0].cells))
+        return (
+            is_listing and self.table.separator != SPACES and max(self.left[0].cells.values()) < 2
+        )
+
+    def _is_late_header(self, row: Row, first: str, second: str) -> bool:
+        """A second header is passed over, unless it turns the columns round."""
+        if not (is_just_a_side(first) and is_just_a_side(second)) or second in self.taxa:
+            return False
+        if side_named(first) != (self._headed_side() or self.left_side):
+            raise self.table.error(
+                row, "this header puts the sides in another order. Use one order throughout."
+            )
+        return True
+
+    def _headed_side(self) -> Side | None:
+        left, right = (side_named(side[0].heading) for side in (self.left, self.right))
+        return (left or (right and opposite(right))) if left != right else None
+
+    def _state_order(self, links: DraftLinks) -> None:
+        if self.named:
+            links.first_side, links.stated_by = self.left_side, "option"
+        elif side := self._headed_side():
+            links.first_side, links.stated_by = side, "heading"
+        elif self.table.separator == ":":
+            lists = [cell for cell in self.right[0].cells if self.taxa.is_list(cell)]
+            # eMPRess writes symbiont:host, but lists come either way round, as in host:a;b.
+            links.first_side = None if any(";" in cell for cell in lists) else "symbiont"
+            links.stated_by = "habit" if lists else "format"
+
+    def _describe(self, links: DraftLinks, cancelling: list[Column]) -> None:
+        table, header = self.table, self.top.header
+        doubtful = [r for r in (*self.top.titles, header) if r and self.top.may_be_link(r)]
+        if doubtful:
+            rows = listed(doubtful, lambda row: " with ".join(map(shown, filter(None, row.cells))))
+            links.changes.append(f"Took these for headings of the links, not for taxa: {rows}.")
+        unused = [
+            str(column) for column in self.others if column.cells and column not in cancelling
+        ]
+        notes = [row for row in table.sample if is_comment(row, self.taxa)]
+        left, right = (in_words([str(c) for c in side]) for side in (self.left, self.right))
+        top = f"the header in {table.place(header)}" if header else "no header"
+        rest = passed_over(unused, sorted(self.top.titles + notes), table.unit)
+        if rest or not table.is_frame:
+            links.describe = lambda first: (
+                f"pairs, with {first}s in {left}, {opposite(first)}s in {right}, and {top}.{rest}"
+            )

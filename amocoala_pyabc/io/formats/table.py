@@ -1,13 +1,14 @@
 """Text as rows of cells, with whichever separator makes the cells name tips."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ...core.errors import InputError
-from ...core.phrases import shown
+from ...core.phrases import listed, shown
 from ..limits import MAX_CELLS_IN_LINE
 from ..text import Text
 from .cells import Taxa, presence
@@ -45,6 +46,7 @@ class Table:
     origin: str
     rows: Callable[[], Iterator[Row]]
     separator: str | None = None
+    is_frame: bool = False
 
     @property
     def unit(self) -> str:
@@ -67,15 +69,46 @@ class Table:
         cells = {cell for row in self.sample if row.width > 1 for cell in row.cells}
         return taxa.count(cells, "host"), taxa.count(cells, "symbiont")
 
+    def place(self, row: Row) -> str:
+        return f"{self.unit} {row.number}" if row.number else "the column labels"
+
     def error(self, row: Row, message: str) -> InputError:
-        return InputError(f"{self.origin}, {self.unit} {row.number}: {message}")
+        return InputError(f"{self.origin}, {self.place(row)}: {message}")
 
 
-def table_of_cells(origin: str, rows: Iterable[Row], taxa: Taxa) -> Table:
+def passed_over(columns: list[str], rows: list[Row], unit: str) -> str:
+    """A sentence on what a reading left out, to follow another; nothing if it used all."""
+    parts = [listed(columns, str, 10)] if columns else []
+    if rows:
+        numbers = listed([row.number for row in rows], str, 10)
+        parts.append(f"the titles or comments in {unit}{'s' * (len(rows) > 1)} {numbers}")
+    return f" Passed over {', and '.join(parts)}." if parts else ""
+
+
+def table_of_cells(origin: str, rows: Iterable[Row], taxa: Taxa, is_frame: bool = False) -> Table:
     """A table from a sheet or from Python."""
     splitter = _Splitter(taxa)
     kept = [splitter.mended(row) for row in rows if any(row.cells)]
-    return Table(origin, lambda: iter(kept))
+    return Table(origin, lambda: iter(kept), is_frame=is_frame)
+
+
+class _Fit(NamedTuple):
+    """How well a separator splits the first rows."""
+
+    n_tips: int
+    n_rows_with_tips: int
+    n_split: int
+    n_of_one_width: int
+
+    @classmethod
+    def of(cls, table: Table, taxa: Taxa) -> Self:
+        split = [row for row in table.sample if row.width > 1]
+        return cls(
+            sum(table.count_tips(taxa)),
+            sum(any(map(taxa.names, row.cells)) for row in split),
+            len(split),
+            max(Counter(len(row.cells) for row in split).values(), default=0),
+        )
 
 
 def table_of_text(text: Text, taxa: Taxa) -> Table:
@@ -84,15 +117,28 @@ def table_of_text(text: Text, taxa: Taxa) -> Table:
     def split_at(separator: str) -> Table:
         return Table(text.origin, lambda: splitter.rows(text, separator), separator)
 
-    def fit(table: Table) -> tuple[int, int]:
-        return sum(table.count_tips(taxa)), sum(row.width > 1 for row in table.sample)
-
-    best = max((split_at(each) for each in _SEPARATORS), key=fit)
-    # Labels hold spaces too, so spaces separate only where they fit far better.
-    best_fit, spaced_fit = fit(best), fit(split_at(SPACES))
-    use_spaces = spaced_fit > (2 * best_fit[0], 2 * best_fit[1])
-    separator = SPACES if use_spaces else best.separator or SPACES
+    present = [separator for separator in _SEPARATORS if separator in text.content] or ["\t"]
+    tables = {separator: split_at(separator) for separator in (*present, SPACES)}
+    fits = {separator: _Fit.of(table, taxa) for separator, table in tables.items()}
+    separator = max(present, key=fits.__getitem__)
+    best, spaced = fits[separator], fits[SPACES]
+    # Labels hold spaces too, so spaces separate only where they fit far better, or where the
+    # other separator turns out to stand inside labels and lists.
+    if (spaced.n_tips, spaced.n_split) > (2 * best.n_tips, 2 * best.n_split) or (
+        spaced[:2] > best[:2] and _is_inside_labels(separator, tables[SPACES], taxa)
+    ):
+        separator = SPACES
+    elif best.n_tips and best == fits.get(",") == fits.get(";"):
+        raise InputError(
+            f"{text.origin}: either commas or semicolons may separate the cells, and the other "
+            "list tips. Add a header, such as host;parasite, or quote the lists."
+        )
     return Table(text.origin, lambda: _checked_rows(text, separator, taxa), separator)
+
+
+def _is_inside_labels(separator: str, table: Table, taxa: Taxa) -> bool:
+    cells = [cell for row in table.sample for cell in row.cells if separator in cell]
+    return 2 * sum(map(taxa.are_all_tips, cells)) > len(cells)
 
 
 def _checked_rows(text: Text, separator: str, taxa: Taxa) -> Iterator[Row]:

@@ -1,8 +1,10 @@
 """The sheet of an .xlsx workbook that holds the links."""
 
+import re
 import sys
 import warnings
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import closing
 from io import BytesIO
@@ -12,14 +14,16 @@ from ...core.errors import InputError
 from ...core.phrases import listed, shown
 from .. import limits
 from ..text import File
-from .cells import Taxa, cell_text
+from .cells import Taxa, cell_text, presence
 from .table import Row, Table, table_of_cells
+
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 
 
 def table_of_workbook(file: File, taxa: Taxa, changes: list[str]) -> Table:
     sheets = {
         title: table_of_cells(f"{file.path}, sheet {shown(title)}", rows, taxa)
-        for title, rows in _read_sheets(file).items()
+        for title, rows in _read_sheets(file, taxa).items()
     }
     if not sheets:
         raise InputError(f"{file.path} has no visible sheet with links. Add or unhide one.")
@@ -36,7 +40,7 @@ def table_of_workbook(file: File, taxa: Taxa, changes: list[str]) -> Table:
     return sheets[title]
 
 
-def _read_sheets(file: File) -> dict[str, list[Row]]:
+def _read_sheets(file: File, taxa: Taxa) -> dict[str, list[Row]]:
     """The visible sheets that are not empty."""
     import openpyxl
 
@@ -55,7 +59,7 @@ def _read_sheets(file: File) -> dict[str, list[Row]]:
             opened(True) as saved,
         ):
             sheets = {
-                sheet.title: list(_rows(sheet, saved[sheet.title], file))
+                sheet.title: _unmerged(list(_rows(sheet, saved[sheet.title], file)), sheet, taxa)
                 for sheet in typed.worksheets
                 if sheet.sheet_state == "visible"
             }
@@ -67,6 +71,27 @@ def _read_sheets(file: File) -> dict[str, list[Row]]:
             f"({type(error).__name__}). Save the links again as .xlsx or CSV."
         ) from error
     return {title: rows for title, rows in sheets.items() if rows}
+
+
+def _unmerged(rows: list[Row], sheet: Any, taxa: Taxa) -> list[Row]:
+    """Repeat a merged tip or value in each cell that it covers. A merged title stays one cell."""
+    from openpyxl.utils import range_boundaries
+
+    # A sheet that is opened for reading only does not list its merged cells.
+    with sheet._get_source() as source:
+        areas = _MERGED.findall(source.read())
+    numbers = [row.number for row in rows]
+    width = max((row.width for row in rows), default=0)
+    for area in areas:
+        left, top, right, bottom = range_boundaries(area.decode())
+        covered = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        value = covered[0].cell(left - 1) if covered and covered[0].number == top else ""
+        if value and (taxa.names(value) or presence(value) is not None):
+            right = min(right, width)
+            for row in covered:
+                row.cells.extend([""] * (right - len(row.cells)))
+                row.cells[left - 1 : right] = [value] * (right - left + 1)
+    return rows
 
 
 def _rows(typed: Any, saved: Any, file: File) -> Iterator[Row]:
