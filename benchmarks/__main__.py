@@ -11,16 +11,29 @@ import click
 from . import accuracy, commands, vectors
 from .measuring import Row
 
-QUICK = ("vector", "size", "workers", "start-up", "sfc")
+QUICK = ("vector", "data-sets", "size", "workers", "start-up", "sfc")
 SLOW = ("large", "accuracy")
 
 
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(QUICK + SLOW))
 @click.option("--java", metavar="CLASSPATH", help="Also run the Java AmoCoala that is built there.")
-@click.option("--field", type=Path, help="The folder of public data sets, for `large`.")
+@click.option(
+    "--field", type=Path, help="The folder of public data sets, for `data-sets` and `large`."
+)
+@click.option(
+    "--against",
+    type=click.Path(exists=True, path_type=Path),
+    help="Run `data-sets` and `size` beside another install: a Python, or a folder to import from.",
+)
 @click.option("--work", type=Path, help="Keep the runs here, so that `accuracy` can be resumed.")
-def main(parts: tuple[str, ...], java: str | None, field: Path | None, work: Path | None) -> None:
+def main(
+    parts: tuple[str, ...],
+    java: str | None,
+    field: Path | None,
+    against: Path | None,
+    work: Path | None,
+) -> None:
     """Measure the named parts; by default all but `large` and `accuracy`."""
     cores = os.cpu_count() or 1
     click.echo(f"{platform.platform()}, {cores} cores, Python {platform.python_version()}")
@@ -29,7 +42,8 @@ def main(parts: tuple[str, ...], java: str | None, field: Path | None, work: Pat
         work.mkdir(parents=True, exist_ok=True)
         rows_of = {
             "vector": vectors.per_vector(work, java),
-            "size": vectors.by_size(),
+            "data-sets": vectors.by_data_set(work, field, against),
+            "size": vectors.by_size(work, against),
             "workers": vectors.by_workers(cores),
             "start-up": commands.start_up(work),
             "sfc": commands.on_sfc(work),

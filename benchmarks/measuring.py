@@ -1,15 +1,19 @@
 """Timing a whole process, and a call in this one."""
 
+import json
 import os
 import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 Row = dict[str, Any]
+#: Takes a file, vectors and a preset. Gives the CPU seconds of scoring them, and the scores.
+Scorer = Callable[[Path, list, str], tuple[float, list]]
 
 
 class Usage(NamedTuple):
@@ -48,6 +52,29 @@ def process(*arguments: Any, environment: dict[str, str] | None = None) -> Usage
 
 def amocoala(*arguments: Any, environment: dict[str, str] | None = None) -> Usage:
     return process(Path(sys.executable).with_name("amocoala"), *arguments, environment=environment)
+
+
+@contextmanager
+def scorer(install: Path) -> Iterator[Scorer]:
+    """A process that scores with `install`: a Python executable, or a folder with the package."""
+    is_folder = install.is_dir()
+    if is_folder and not (install / "amocoala_pyabc").is_dir():
+        raise SystemExit(f"{install} holds no folder amocoala_pyabc.")
+    with subprocess.Popen(
+        [sys.executable if is_folder else install, Path(__file__).with_name("scorer.py")],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"PYTHONPATH": str(install) if is_folder else "", "OMP_NUM_THREADS": "1"},
+    ) as child:
+
+        def score(file: Path, vectors: list, preset: str) -> tuple[float, list]:
+            print(json.dumps([str(file), vectors, preset]), file=child.stdin, flush=True)
+            if not (answer := child.stdout.readline()):
+                raise SystemExit(f"Scoring with {install} failed.")
+            return json.loads(answer)
+
+        yield score
 
 
 def median_usage(measure: Callable[[], Usage], repeats: int = 3) -> Usage:

@@ -1,8 +1,10 @@
-"""The cost of scoring one vector: against the Java program, tree size and workers."""
+"""The cost of a vector: by data set, tree size and workers, and beside other programs."""
 
+import math
 import shutil
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,12 +14,15 @@ import pandas as pd
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.io.writing import nexus_text
-from amocoala_pyabc.parts.presets import DRAWS
 
-from .measuring import Row, median_seconds, process
+from .measuring import Row, Scorer, median_seconds, process, scorer
 
+DRAWS = 2000
 JAVA_VECTORS = 30
 SIZES = (16, 32, 64, 125, 250, 500, 1000)
+WOLBACHIA = "coala_nexus/Wolbachia/Wolbachia.nex"
+PRESETS = ("java", "standard")
+_GROWTH_FROM = 125
 
 
 def _prior_draws(count: int) -> np.ndarray:
@@ -34,7 +39,7 @@ def per_vector(work: Path, java: str | None) -> Iterator[Row]:
     for name in ("AP", "MP", "SBL", "SFC"):
         data, draws = amo.load(name), _prior_draws(DRAWS)
         row: Row = {"data": name}
-        for preset in ("java", "standard"):
+        for preset in PRESETS:
             row[f"{preset}, ms"] = _milliseconds(data, draws, 3, preset=preset)
         row["standard / java"] = row["standard, ms"] / row["java, ms"]
         if java:
@@ -62,13 +67,54 @@ def _java_round(data: amo.Tanglegram, folder: Path, class_path: str) -> tuple[fl
     return 1000 * (whole - start_up) / len(vectors), vectors
 
 
-def by_size() -> Iterator[Row]:
-    for tips in SIZES:
-        data, draws = _random_tanglegram(tips), _prior_draws(max(40, 8000 // tips))
-        yield {"tips": tips, "vectors": len(draws)} | {
-            f"{preset}, ms": _milliseconds(data, draws, 1, preset=preset)
-            for preset in ("java", "standard")
-        }
+def by_data_set(work: Path, field: Path | None, against: Path | None) -> Iterator[Row]:
+    sets = {name: (amo.load(name), 800) for name in ("AP", "SFC")}
+    if field:
+        sets["Wolbachia"] = amo.read(field / WOLBACHIA), 200
+    with _scorers(against) as scorers:
+        for name, (data, count) in sets.items():
+            for preset in PRESETS:
+                blocks = np.split(_prior_draws(count), 4)
+                row = {"data": name, "preset": preset, "vectors": count}
+                yield row | _in_turns(scorers, _written(data, work), blocks, preset)
+
+
+def by_size(work: Path, against: Path | None) -> Iterator[Row]:
+    """`power` is that of the size by which the cost has grown since 125 tips."""
+    with _scorers(against) as scorers:
+        for preset in PRESETS:
+            costs = {}
+            for tips in SIZES:
+                # From 125 tips on the vectors are the same, so that their costs can be compared.
+                draws = _prior_draws(64 if tips >= _GROWTH_FROM else 8000 // tips)
+                row = _in_turns(scorers, _written(_random_tanglegram(tips), work), [draws], preset)
+                costs[tips], power = row["ms"], ""
+                if tips > _GROWTH_FROM:
+                    power = math.log(costs[tips] / costs[_GROWTH_FROM], tips / _GROWTH_FROM)
+                yield {"preset": preset, "tips": tips, "vectors": len(draws), **row, "power": power}
+
+
+@contextmanager
+def _scorers(against: Path | None) -> Iterator[list[Scorer]]:
+    installs = filter(None, [Path(amo.__file__).parents[1], against])
+    with ExitStack() as stack:
+        yield [stack.enter_context(scorer(install)) for install in installs]
+
+
+def _written(data: amo.Tanglegram, work: Path) -> Path:
+    (work / "scored.nex").write_text(nexus_text(data))
+    return work / "scored.nex"
+
+
+def _in_turns(scorers: list[Scorer], file: Path, blocks: list[np.ndarray], preset: str) -> Row:
+    """CPU milliseconds a vector. The installs take turns, so that both meet the same load."""
+    turns = [[score(file, block.tolist(), preset) for score in scorers] for block in blocks]
+    seconds = np.sum([[seconds for seconds, _ in turn] for turn in turns], axis=0)
+    ours, *others = 1000 * seconds / sum(map(len, blocks))
+    if not others:
+        return {"ms": ours}
+    is_same = all(scores == their_scores for (_, scores), (_, their_scores) in turns)
+    return {"ms": ours, "other, ms": others[0], "ratio": others[0] / ours, "same scores": is_same}
 
 
 def _random_tanglegram(tips: int) -> amo.Tanglegram:
