@@ -104,9 +104,7 @@ def _fill_sizes(
 def masst_size(reference: Reference, scratch: Scratch, nodes: np.ndarray) -> int:
     """MASST of one packed tree against the reference."""
     free, used = scratch.free_slots, 0
-    if nodes[0] < 0:
-        _write_ending(reference, scratch, nodes[0], free[0])
-        scratch.slot_of[0] = free[0]
+    _give_row(reference, scratch, nodes, 0, used)
     for node in range(len(nodes) - 1, -1, -1):
         if nodes[node] < 0:
             continue
@@ -114,18 +112,12 @@ def masst_size(reference: Reference, scratch: Scratch, nodes: np.ndarray) -> int
         second = first + _ONE
         if _meets_one_tip(reference, nodes[first]):
             first, second = second, first
-        can_graft = _meets_one_tip(reference, nodes[second])
-        for daughter in (first, second):
-            if nodes[daughter] < 0:
-                scratch.slot_of[daughter] = free[used]
-                _write_ending(reference, scratch, nodes[daughter], free[used])
-                used += 1
-            if can_graft:
-                break
-        if can_graft:
+        used = _give_row(reference, scratch, nodes, first, used)
+        if _meets_one_tip(reference, nodes[second]):
             scratch.slot_of[node] = scratch.slot_of[first]
             _graft(reference, scratch, scratch.slot_of[first], clades_of(nodes[second])[0])
             continue
+        used = _give_row(reference, scratch, nodes, second, used)
         left, right, joined = scratch.slot_of[first], scratch.slot_of[second], free[used]
         _join(reference, scratch, left, right, joined)
         scratch.slot_of[node] = joined
@@ -134,6 +126,18 @@ def masst_size(reference: Reference, scratch: Scratch, nodes: np.ndarray) -> int
     root_slot = scratch.slot_of[0]
     free[0] = root_slot
     return scratch.rows[root_slot, max(len(reference.children) - 1, 0)]
+
+
+@step
+def _give_row(
+    reference: Reference, scratch: Scratch, nodes: np.ndarray, node: int | np.integer, used: int
+) -> int:
+    """Write an ending's row in a free slot; an inner node has one. Return the slots then used."""
+    if nodes[node] >= 0:
+        return used
+    scratch.slot_of[node] = scratch.free_slots[used]
+    _write_ending(reference, scratch, nodes[node], scratch.free_slots[used])
+    return used + 1
 
 
 @step

@@ -8,8 +8,8 @@ _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIXER = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_MIXER = np.uint64(0x94D049BB133111EB)
 
-#: The simulator's time goes to branches that hang on a draw. They resolve sooner when the draw
-#: was made a few calls ahead. The increment is odd, so the counter's low bits visit each in turn.
+# The simulator's time goes to branches that hang on a draw. They resolve sooner when the draw
+# was made a few calls ahead. The increment is odd, so the counter's low bits visit each in turn.
 _AHEAD = 4
 STATE = np.dtype([("counter", np.uint64), ("ahead", np.float64, _AHEAD)])
 
