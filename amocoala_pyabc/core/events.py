@@ -10,6 +10,9 @@ from .errors import InputError
 
 EVENTS = ("pc", "pd", "ps", "pl")
 EVENT_NAMES = ("cospeciation", "duplication", "host switch", "loss")
+#: All that a history counts, as tables name it.
+KINDS = ("cospeciation", "duplication", "switch", "loss", "vertical_spread", "horizontal_spread")
+KIND_NAMES = dict(zip(KINDS, (*EVENT_NAMES, "vertical spread", "horizontal spread"), strict=True))
 
 # Four probabilities printed to two decimals can be this far from a sum of 1.
 SUM_TOLERANCE = 0.02 + 1e-9

@@ -1,91 +1,160 @@
-"""Sixteen floats that compiled code adds, multiplies and divides as one number.
+"""Several floats that compiled code loads, adds and multiplies as one number.
 
-numba vectorises only long, simple loops, and the likelihood recurrence is neither.
+numba vectorises only long, simple loops, and the recurrences over two trees are neither. The dtype
+of a table says what kind of number its rows are, so one function serves every kind.
 """
 
 import operator
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import models, overload, register_model
 
 from .compiling import intrinsic
 
+#: The width of a plain float32 table.
 LANES = 16
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+#: The width of the two kinds below.
+DOUBLE_LANES = 8
+CHANCES = np.dtype([("chances", np.float64, DOUBLE_LANES)])
+#: Of two alternatives (+) the cheaper counts, and the costs of two steps (*) add up.
+COSTS = np.dtype([("costs", np.float64, DOUBLE_LANES)])
+_INDEX = ir.IntType(32)
+_INLINED: Any = {"forceinline": True, "_nrt": False, "error_model": "numpy"}
 
 
 class _LanesType(types.Type):
-    pass
-
-
-_lanes = _LanesType("lanes")
+    def __init__(self, name: str, element: Any, width: int) -> None:
+        super().__init__(name)
+        self.element, self.width = element, width
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, front_end_type: Any) -> None:
-        super().__init__(manager, front_end_type, _VECTOR)
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        element = manager.lookup(kind.element).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, kind.width))
+
+
+def kind_of(dtype: Any) -> _LanesType:
+    """The numba type of a row of a table of this dtype."""
+    dtype = numba.from_dtype(dtype) if isinstance(dtype, np.dtype) else dtype
+    if dtype == types.float32:
+        return _LanesType("lanes", types.float32, LANES)
+    [name] = dtype.fields
+    return _LanesType(name, types.float64, dtype.size // 8)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
+    table = signature.args[0]
+    data = context.make_array(table)(context, builder, arguments[0]).data
+    vector = context.get_value_type(kind_of(table.dtype))
+    return builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[1]])
 
 
 def _is_table(table: Any) -> bool:
-    return bool(table.dtype == types.float32 and table.ndim == 2 and table.layout == "C")
+    return bool(table.layout == "C" and table.ndim == 1 + (table.dtype == types.float32))
 
 
 @intrinsic
 def load(_typing_context: Any, table: Any, row: Any) -> Any:
-    """One row of a float32 table that is LANES wide."""
-
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=4, typ=_VECTOR)
+        address = _address(context, builder, signature, arguments)
+        return builder.load(address, align=4, typ=context.get_value_type(signature.return_type))
 
-    return (_lanes(table, types.int64), generate) if _is_table(table) else None
+    return (kind_of(table.dtype)(table, types.int64), generate) if _is_table(table) else None
 
 
 @intrinsic
 def store(_typing_context: Any, table: Any, row: Any, value: Any) -> Any:
-    """The inverse of `load`."""
-
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
         return context.get_dummy_value()
 
-    return (types.none(table, types.int64, _lanes), generate) if _is_table(table) else None
+    signature = types.none(table, types.int64, kind_of(table.dtype))
+    return (signature, generate) if _is_table(table) else None
+
+
+def _broadcast(kind: _LanesType) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        vector = context.get_value_type(kind)
+        first = builder.insert_element(vector(None), arguments[-1], _INDEX(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, kind.width)(None))
+
+    return generate
 
 
 @intrinsic
 def every_lane(_typing_context: Any, number: Any) -> Any:
-    """The same number in each lane."""
+    """The same number in each lane of a float32 row."""
+    kind = kind_of(types.float32)
+    return kind(types.float32), _broadcast(kind)
+
+
+@intrinsic
+def lane(_typing_context: Any, value: Any, index: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(*arguments)
+
+    return value.element(value, types.int64), generate
+
+
+@intrinsic
+def with_lane(_typing_context: Any, value: Any, index: Any, number: Any) -> Any:
+    """A copy of `value` with one lane replaced."""
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        index = ir.IntType(32)
-        first = builder.insert_element(_VECTOR(None), arguments[0], index(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(index, LANES)(None))
+        return builder.insert_element(arguments[0], arguments[2], arguments[1])
 
-    return _lanes(types.float32), generate
+    return value(value, types.int64, value.element), generate
 
 
-def _define(operation: Any, instruction: str) -> None:
-    @intrinsic
-    def apply(_typing_context: Any, left: Any, right: Any) -> Any:
-        def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            return getattr(builder, instruction)(*arguments)
+def define(operation: Any, dtype: Any, implementation: Callable[[Any, Any], Any]) -> None:
+    """Give an operator its meaning for one kind of number."""
+    kind = kind_of(dtype)
 
-        return _lanes(_lanes, _lanes), generate
-
-    @overload(operation, jit_options={"forceinline": True})
+    @overload(operation, jit_options=_INLINED)
     def on_lanes(left, right):  # type: ignore[no-untyped-def]  # numba compares the annotations
-        if left == right == _lanes:
-            return lambda left, right: apply(left, right)
+        if left == right == kind:
+            return lambda left, right: implementation(left, right)
         return None
 
 
-_define(operator.add, "fadd")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
+def by_kind(implementations: Mapping[np.dtype, Callable[..., Any]]) -> Callable[..., Any]:
+    """One compiled function from several: the dtype of its first argument picks among them."""
+    of_kind = {kind_of(dtype): function for dtype, function in implementations.items()}
+
+    def chosen(table: Any, work: Any, index: Any) -> Any:
+        raise TypeError("Only compiled code can call this.")
+
+    @overload(chosen, jit_options=_INLINED, strict=False)
+    def choose(table: Any, work: Any, index: Any) -> Any:
+        function = of_kind[kind_of(table.dtype)]
+        return lambda table, work, index: function(table, work, index)
+
+    return chosen
+
+
+def _instruction(name: str) -> Callable[..., Any]:
+    @intrinsic
+    def apply(_typing_context: Any, left: Any, right: Any) -> Any:
+        def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            if name == "min":
+                return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
+            return getattr(builder, name)(*arguments)
+
+        return left(left, left), generate
+
+    return apply
+
+
+for _dtype in (types.float32, CHANCES):
+    define(operator.add, _dtype, _instruction("fadd"))
+    define(operator.mul, _dtype, _instruction("fmul"))
+    define(operator.truediv, _dtype, _instruction("fdiv"))
+define(operator.add, COSTS, _instruction("min"))
+define(operator.mul, COSTS, _instruction("fadd"))
