@@ -32,4 +32,6 @@ from .workflows.analysis import build_abc as build_abc
 from .workflows.analysis import infer as infer
 from .workflows.calibration.scores import Calibration as Calibration
 from .workflows.calibration.trials import calibrate as calibrate
+from .workflows.reconciling import log_likelihood as log_likelihood
+from .workflows.reconciling import reconcile as reconcile
 from .workflows.scoring import score as score

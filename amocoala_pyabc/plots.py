@@ -4,13 +4,27 @@ from types import MappingProxyType
 
 from .figures import style as _style
 from .figures.clusters import clusters
+from .figures.counts import counts
 from .figures.estimates import estimates
 from .figures.fit import fit
 from .figures.history import history
+from .figures.reconciliation import reconciliation
 from .figures.rounds import rounds
+from .figures.support import support
 from .figures.tanglegram import tanglegram
 
 #: The colour of each event in every plot, by its column name.
 COLOURS = MappingProxyType(_style.COLOURS)
 
-__all__ = ["COLOURS", "clusters", "estimates", "fit", "history", "rounds", "tanglegram"]
+__all__ = [
+    "COLOURS",
+    "clusters",
+    "counts",
+    "estimates",
+    "fit",
+    "history",
+    "reconciliation",
+    "rounds",
+    "support",
+    "tanglegram",
+]

@@ -14,6 +14,7 @@ from .console import plain_errors
 
 COMMANDS = (
     "run",
+    "reconcile",
     "check",
     "report",
     "costs",

@@ -11,7 +11,7 @@ import click
     "--for",
     "tool",
     required=True,
-    type=click.Choice(["jane", "capybara", "empress"], case_sensitive=False),
+    type=click.Choice(["amocoala", "jane", "capybara", "empress"], case_sensitive=False),
     help="The tool that will reconcile the trees.",
 )
 def command(folder: Path, tool: str) -> None:

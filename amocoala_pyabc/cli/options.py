@@ -62,6 +62,7 @@ _OPTIONS = {name: _option(name) for name in DECLARED if DECLARED[name]["flags"]}
     "quiet": click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
 }
 ANALYSIS_OPTIONS = tuple(_OPTIONS)
+RUNNING_OPTIONS = ("threads", "client", "quiet")
 
 
 def take_running(options: dict[str, Any]) -> Running:

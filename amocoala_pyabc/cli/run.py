@@ -1,5 +1,6 @@
 """`amocoala run`: the analysis."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +13,46 @@ from .inputs import Source, input_options
 from .options import ANALYSIS_OPTIONS, shared_options, take_running
 
 
+def folder_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in (
+        click.option("--overwrite", is_flag=True, help="Replace the run in DIR."),
+        click.option(
+            "--resume", is_flag=True, help="Go on with the run in DIR, with its settings."
+        ),
+        click.option(
+            "-o",
+            "--output",
+            type=Path,
+            metavar="DIR",
+            required=True,
+            help="Folder for the results.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
 @click.command("run")
-@click.option(
-    "-o", "--output", type=Path, metavar="DIR", required=True, help="Folder for the results."
-)
+@folder_options
 @click.option(
     "--method",
     type=click.Choice(list(CHOICES)),
-    help="The article's scheme, the calibrated posterior, or both.  [default: both]",
+    help="One method; both is published and calibrated.  [default: all]",
 )
-@click.option("--resume", is_flag=True, help="Go on with the run in DIR, with its settings.")
-@click.option("--overwrite", is_flag=True, help="Replace the run in DIR.")
 @shared_options(*ANALYSIS_OPTIONS)
 @input_options
-def command(
-    source: Source, output: Path, resume: bool, overwrite: bool, method: str | None, **options: Any
-) -> None:
-    """Estimate the four event probabilities, and write a report.
+def command(**options: Any) -> None:
+    """Reconcile the trees, estimate the four event probabilities, and write a report.
 
-    DIR gets report.html, summary.json, accepted.csv, clusters.csv, posterior.csv and run.db.
+    DIR gets report.html, history.pdf, tables as CSV, summary.json and run.db. The report is there
+    as soon as the reconciliation is done, and grows with each method.
     """
+    run_and_tell(**options)
+
+
+def run_and_tell(
+    source: Source, output: Path, method: str | None, resume: bool, overwrite: bool, **options: Any
+) -> None:
     from ..workflows.run_folder import check_folder, run_into, stored_seed
 
     check_folder(output, resume, overwrite)

@@ -3,9 +3,10 @@
 import logging
 import pickle
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import cloudpickle
@@ -105,6 +106,15 @@ class DaskWorkers:
                 return task.result()
         raise error  # from the user's own code on a worker, and no sign of a lost connection
 
+    def map(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+        """Any function on each task, in order."""
+        job, nothing = partial(_on_first, function), np.empty(0)
+        try:
+            for task in [self.submit(job, np.array([task]), nothing) for task in tasks]:
+                yield self.result(task)[0]
+        finally:
+            self.rest()
+
     def _finishes_soon(self, task: Any) -> bool:
         with _plain_errors():
             try:
@@ -115,6 +125,10 @@ class DaskWorkers:
 
     def rest(self) -> None:
         self._tasks.clear()  # Dask drops a task when nothing refers to it
+
+
+def _on_first(function: Callable[[Any], Any], tasks: np.ndarray, _seeds: np.ndarray) -> Any:
+    return function(tasks[0].item())
 
 
 def _packed(job: Job) -> bytes:

@@ -106,6 +106,7 @@ def _new_or_loaded(abc: ABCSMC, journal: Journal, observed: dict[str, float]) ->
     run_ids, label = database.get("run_ids", {}), json.dumps({"method": method})
     if method in run_ids:
         return abc.load(database.url, run_ids[method], observed)
+    History(database.url)  # adds pyABC's tables, if this is its first run here
     # pyABC starts a run in two transactions and we list it in a third, so a start may be half made.
     with database.writing() as connection:
         connection.execute(

@@ -23,6 +23,7 @@ class Stream(IntEnum):
     PRIOR_POOL = 6
     USER_PARTS = 7
     TRUTHS = 8
+    RECONCILIATION = 9
     PILOT = 20
 
 

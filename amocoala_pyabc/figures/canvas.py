@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
 import matplotlib.style
@@ -29,6 +30,7 @@ class _Offscreen(Figure):
     """A figure unknown to pyplot, which takes the size that its plot asks for."""
 
     tallest = TALLEST
+    hints: list[str]  # as SVG elements
 
 
 class Canvas:
@@ -37,8 +39,8 @@ class Canvas:
     Labels and legends go inside it, so no figure size can clip them.
     """
 
-    def __init__(self, ax: Axes | None, height: float) -> None:
-        self.ax = ax = _axis(ax, height)
+    def __init__(self, ax: Axes | None, height: float, width: float = PAGE_WIDTH) -> None:
+        self.ax = ax = _axis(ax, height, width)
         dots_per_point = ax.figure.dpi / POINTS_PER_INCH
         self.width, self.height = ax.bbox.width / dots_per_point, ax.bbox.height / dots_per_point
         if self.width < _NARROWEST or self.height < _LOWEST:
@@ -54,6 +56,14 @@ class Canvas:
             (left / self.width, bottom / self.height, width / self.width, height / self.height)
         )
 
+    def hint(self, x: float, y: float, radius: float, text: str) -> None:
+        """What a browser shows when the pointer is near that place of an SVG."""
+        if isinstance(figure := self.ax.figure, _Offscreen):
+            place = f'cx="{x:.1f}" cy="{y:.1f}" r="{radius:.1f}"'
+            figure.hints.append(
+                f'<circle {place} opacity="0"><title>{escape(text)}</title></circle>'
+            )
+
     def _too_small(self) -> InputError:
         width, height = self.width / POINTS_PER_INCH, self.height / POINTS_PER_INCH
         return InputError(
@@ -62,7 +72,7 @@ class Canvas:
         )
 
 
-def _axis(ax: Axes | None, height: float) -> Axes:
+def _axis(ax: Axes | None, height: float, width: float) -> Axes:
     """The user's axis as it is, or one that fills a figure of ours, `height` points tall."""
     if ax is None:
         from matplotlib import pyplot
@@ -70,11 +80,12 @@ def _axis(ax: Axes | None, height: float) -> Axes:
         ax = pyplot.figure(layout="none").add_axes((0, 0, 1, 1))
     elif not isinstance(ax, Axes):
         raise InputError(f"ax must be one matplotlib axis, not {type(ax).__name__}.")
-    elif not isinstance(ax.figure, _Offscreen):
+    elif not isinstance(ax.figure, _Offscreen) or ax not in ax.figure.axes:
         return ax
     figure: Any = ax.figure
-    height = min(height, getattr(figure, "tallest", TALLEST))
-    figure.set_size_inches(PAGE_WIDTH / POINTS_PER_INCH, height / POINTS_PER_INCH)
+    tallest = getattr(figure, "tallest", TALLEST)
+    height, width = min(height, tallest), PAGE_WIDTH if tallest <= PAGE_HEIGHT else width
+    figure.set_size_inches(width / POINTS_PER_INCH, height / POINTS_PER_INCH)
     return ax
 
 
@@ -91,8 +102,9 @@ def rendered(
             # The browser draws the text, with its own fonts.
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
         figure = _Offscreen()
-        figure.tallest = tallest
+        figure.tallest, figure.hints = tallest, []
         draw(figure.add_axes((0, 0, 1, 1)))
         file = io.BytesIO()
         figure.savefig(file, format=kind, metadata=_NO_METADATA[kind])
-    return file.getvalue()
+    hints = "\n".join([*figure.hints, "</svg>"]).encode(errors="replace")
+    return file.getvalue().replace(b"</svg>", hints) if kind == "svg" else file.getvalue()

@@ -1,4 +1,4 @@
-"""The answers of both methods, side by side."""
+"""The answers of the methods, side by side."""
 
 from typing import Any
 
@@ -11,13 +11,19 @@ from . import style
 from .canvas import Canvas
 
 _LEVEL = 0.9
-_LEFT, _TOP, _RIGHT, _BOTTOM = 66.0, 28.0, 88.0, 32.0
-_MEANINGS = {"calibrated": "90% interval", "published": "middle 90% of its vectors"}
+_LEFT, _TOP, _RIGHT, _BOTTOM = 66.0, 36.0, 88.0, 32.0
+_MEANINGS = {
+    "reconciliation": "90% interval",
+    "calibrated": "90% interval",
+    "published": "middle 90% of its vectors",
+}
 _LINES: dict[str, dict[str, Any]] = {
+    "reconciliation": {"linewidth": 1.8, "solid_capstyle": "butt"},
     "calibrated": {"linewidth": 2.6, "solid_capstyle": "butt"},
     "published": {"linewidth": 1.0, "solid_capstyle": "butt"},
 }
 _MARKS: dict[str, dict[str, Any]] = {
+    "reconciliation": {"marker": "s", "markersize": 6, "markeredgecolor": "white"},
     "calibrated": {"marker": "o", "markersize": 7.5, "markeredgecolor": "white"},
     "published": {"marker": "D", "markersize": 4.5, "markerfacecolor": "white"},
 }
@@ -32,7 +38,10 @@ def estimates(result: Result, ax: Axes | None = None) -> Axes:
     for rank, (method, answer) in enumerate(answers.items()):
         interval = answer.interval(_LEVEL)
         for row, event in enumerate(EVENTS):
-            y, colour = row + 0.36 * (rank - (len(answers) - 1) / 2), style.COLOURS[event]
+            y, colour = (
+                row + min(0.36, 0.85 / len(answers)) * (rank - (len(answers) - 1) / 2),
+                style.COLOURS[event],
+            )
             mean, (low, high) = answer.mean[event], interval.loc[event, ["low", "high"]]
             ax.plot([low, high], [y, y], color=colour, gid=f"{method}-{event}", **_LINES[method])
             ax.plot(mean, y, color=colour, clip_on=False, zorder=3, **_MARKS[method])

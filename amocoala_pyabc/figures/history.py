@@ -22,28 +22,25 @@ _LABELS_SHARE = 0.3
 _BAND = "#D6D6D6"
 # A tree of a few tips would show nothing of the process.
 _FEWEST_SYMBIONTS = 8
-_LOOKS = {
-    "cospeciation": (style.TITLES["pc"], style.COLOURS["pc"], "o"),
-    "duplication": (style.TITLES["pd"], style.COLOURS["pd"], "s"),
-    "switch": (style.TITLES["ps"], style.COLOURS["ps"], "D"),
-    "loss": (style.TITLES["pl"], style.COLOURS["pl"], "X"),
-    "vertical_spread": ("Vertical spread", style.COLOURS["vertical_spreads"], ">"),
-    "horizontal_spread": ("Horizontal spread", style.COLOURS["horizontal_spreads"], "P"),
-}
 
 
 def example_history(result: Result, seed: int | None = None) -> Simulation:
     """A history simulated as the run did, at the calibrated mean or else the published one."""
-    method, answer = next(iter(require_answers(result).items()))
+    found = require_answers(result)
+    method = next(name for name in ("calibrated", "published", *found) if name in found)
     # The calibrated method always simulates under the default rules.
     own_rules = ("rules", "size_factor") if method == "published" else ()
     return simulate(
         result.data,
-        answer.mean,
+        found[method].mean,
         seed=result.seed if seed is None else seed,
         spreads=result.spreads,
         min_symbionts=min(_FEWEST_SYMBIONTS, (result.data.n_symbionts + 1) // 2),
-        **{name: result.settings[name] for name in ("root_probability", *own_rules)},
+        **{
+            name: value
+            for name, value in result.settings.items()
+            if name in ("root_probability", *own_rules)
+        },
     )
 
 
@@ -90,21 +87,23 @@ def history(
     ax.add_collection(
         LineCollection(
             [on_canvas(layout.route(start, end)) for _, start, end in layout.stretches],
-            colors=[_LOOKS[k][1] if k in SPREADS else style.INK for k, _, _ in layout.stretches],
+            colors=[
+                style.LOOKS[k][1] if k in SPREADS else style.INK for k, _, _ in layout.stretches
+            ],
             linewidths=line_width,
             capstyle="round",
         )
     )
     for event, start, end in layout.jumps:
         tail, head = on_canvas([layout.place(start), layout.place(end)])
-        look = {"color": _LOOKS[event][1], "linewidth": 0.8 * line_width, "zorder": 2.5}
+        look = {"color": style.LOOKS[event][1], "linewidth": 0.8 * line_width, "zorder": 2.5}
         ax.add_artist(
             FancyArrowPatch(
                 tail, head, arrowstyle="-|>", mutation_scale=1.4 * dot, shrinkB=0, **look
             )
         )
     keys = []
-    for event, (title, colour, marker) in _LOOKS.items():
+    for event, (title, colour, marker) in style.LOOKS.items():
         places = on_canvas([layout.place(point) for kind, point in layout.events if kind == event])
         look = {"color": colour, "marker": marker, "edgecolors": "white", "linewidths": dot / 15}
         area = dot**2 * (0.7 if marker in "sD" else 1)

@@ -1,6 +1,6 @@
 """The colours and lettering that all plots share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -8,7 +8,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from ..core.events import EVENT_NAMES, EVENTS
+from ..core.events import EVENT_NAMES, EVENTS, KIND_NAMES
 
 #: From Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = {
@@ -29,12 +29,28 @@ SMALLEST_FONT = 4.0
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _LONGEST_LABEL = 200
+_SMALL_FONT = 5.5
 _LEGEND: dict[str, Any] = {
     "frameon": False,
     "borderaxespad": 0,
     "handlelength": 1.5,
     "handletextpad": 0.7,
     "columnspacing": 1.3,
+}
+
+
+class Look(NamedTuple):
+    title: str
+    colour: str
+    marker: str
+
+
+#: By kind of event.
+LOOKS = {
+    kind: Look(name.capitalize(), colour, marker)
+    for (kind, name), colour, marker in zip(
+        KIND_NAMES.items(), COLOURS.values(), "osDX>P", strict=True
+    )
 }
 
 
@@ -47,15 +63,29 @@ def fitted_labels(labels: Iterable[str], size: float, room: float) -> list[Label
     """The labels, shortened in the middle to fit `room` points. None at all if `size` is 0."""
     if not size:
         return []
-    font, fitted = FontProperties(size=size), []
-    for label in labels:
-        whole = "".join(char if char.isprintable() else " " for char in label)
+    font, fitted, labels = FontProperties(size=size), {}, list(labels)
+    for label in set(labels):
+        whole = _printable(label)
         length = min(len(whole), _LONGEST_LABEL)
         while (width := _width(_shortened(whole, length), font)) > room and length > 1:
             length = max(1, min(length - 1, int(length * room / width) + 1))
         # Hinted and substituted fonts run a little wider than the outlines measured here.
-        fitted.append(Label(_shortened(whole, length), width * 1.06))
-    return fitted
+        fitted[label] = Label(_shortened(whole, length), width * 1.06)
+    return [fitted[label] for label in labels]
+
+
+def roomy_labels(labels: Sequence[str], size: float, room: float) -> tuple[list[Label], float]:
+    """The same, and their size, which shrinks somewhat before any label is shortened."""
+    if size:
+        longest = max(labels, key=len)[:_LONGEST_LABEL]
+        width = _width(_printable(longest), FontProperties(size=size))
+        fitting = 0.95 * size * room / max(width, 1)
+        size = min(size, max(fitting, _SMALL_FONT))
+    return fitted_labels(labels, size, room), size
+
+
+def _printable(label: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in label)
 
 
 def _shortened(label: str, length: int) -> str:

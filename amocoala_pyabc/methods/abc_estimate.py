@@ -29,9 +29,11 @@ class AbcEstimate(Estimate):
     @classmethod
     def _read(cls, database: Database) -> Self | None:
         run_id = database.get("run_ids", {}).get(cls._method)
+        if run_id is None:
+            return None
         with database.reading() as connection:
             query = "SELECT 1 FROM populations WHERE abc_smc_id = ? AND t >= 0"
-            has_a_round = run_id is not None and connection.execute(query, [run_id]).fetchone()
+            has_a_round = connection.execute(query, [run_id]).fetchone()
         return cls(database, run_id) if has_a_round else None
 
     def __init__(self, database: Database, run_id: int) -> None:

@@ -12,6 +12,9 @@ from ..core.events import EVENTS
 from ..core.weighted import effective_sample_size, quantiles
 from ..data.tanglegram import Tanglegram
 
+#: Multiple associations for each symbiont, beyond which no method has been shown to be right.
+MANY_ASSOCIATIONS = 0.5
+
 
 class Estimate(ABC):
     """The weighted vectors of a method's last finished round, in `accepted`.
@@ -26,23 +29,25 @@ class Estimate(ABC):
     finished: bool
     scored: pd.DataFrame
     history: Any
+    _names: tuple[str, ...] = EVENTS  # the columns of `_vectors`
+    _has_draws = True
     _vectors: np.ndarray
     _weights: np.ndarray
 
     @property
     def mean(self) -> pd.Series:
-        return pd.Series(np.average(self._vectors, axis=0, weights=self._weights), EVENTS)
+        return pd.Series(np.average(self._vectors, axis=0, weights=self._weights), self._names)
 
     @property
     def median(self) -> pd.Series:
         """The median of each event on its own, so the four need not sum to 1."""
-        return pd.Series(quantiles(self._vectors, self._weights, 0.5), EVENTS)
+        return pd.Series(quantiles(self._vectors, self._weights, 0.5), self._names)
 
     def interval(self, level: float = 0.9) -> pd.DataFrame:
         """For each event, the `low` and `high` ends of the central `level` of the weight."""
         tail = (1 - checks.number("level", level, 0, 1, above=True)) / 2
         ends = quantiles(self._vectors, self._weights, [tail, 1 - tail])
-        return pd.DataFrame(ends, index=EVENTS, columns=["low", "high"])
+        return pd.DataFrame(ends, index=self._names, columns=["low", "high"])
 
     @property
     def effective_sample_size(self) -> float:
@@ -57,6 +62,13 @@ class Estimate(ABC):
             "mean": self.mean.to_dict(),
             "median": self.median.to_dict(),
         }
+
+    def _mean_and_interval(self, name: str) -> list[list[str]]:
+        events = list(EVENTS)
+        ends = (
+            f"{low:.3f} to {high:.3f}" for low, high in self.interval(0.9).loc[events].to_numpy()
+        )
+        return [[name, *(f"{p:.3f}" for p in self.mean[events])], ["90% interval", *ends]]
 
     @abstractmethod
     def _tables(self) -> dict[str, pd.DataFrame]:

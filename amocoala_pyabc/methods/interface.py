@@ -38,6 +38,7 @@ class Method(NamedTuple):
     settings: type[Settings]
     outputs: tuple[str, ...]  # the files that it adds to the folder of a run
     takes_sampler: bool = False
+    goes_first: bool = False  # it is quick, so its answer should not wait for the others
 
     def prepare(self, data: "Tanglegram", settings: Settings, running: Running) -> Run:
         """Refuse what cannot work. Nothing is written yet."""

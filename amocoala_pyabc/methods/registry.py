@@ -5,14 +5,25 @@ from collections.abc import Collection
 from .calibrated.settings import CalibratedSettings
 from .interface import Method
 from .published.settings import PublishedSettings
+from .reconciliation.settings import ReconciliationSettings
 
+_HISTORY_FILES = (
+    *("events.csv", "hosts.csv", "switches.csv", "spreads.csv", "roots.csv"),
+    *("history.pdf", "history.xml", "symbiont.tre"),
+)
 # The first that has an answer gives a `Result` its `accepted`, `mean` and `history`.
 _IN_ORDER = (
     Method("published", "Published scheme", PublishedSettings, ("clusters.csv",), True),
     Method("calibrated", "Calibrated posterior", CalibratedSettings, ("posterior.csv",)),
+    Method(
+        "reconciliation", "Reconciliation", ReconciliationSettings, _HISTORY_FILES, goes_first=True
+    ),
 )
 METHODS = {method.name: method for method in _IN_ORDER}
-CHOICES = {name: (name,) for name in METHODS} | {"both": ("published", "calibrated")}
+CHOICES = {name: (name,) for name in METHODS} | {
+    "both": ("published", "calibrated"),
+    "all": tuple(METHODS),
+}
 DECLARED = {name: how for m in _IN_ORDER for name, how in m.settings.declared().items()}
 
 

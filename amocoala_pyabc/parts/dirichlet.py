@@ -79,6 +79,13 @@ class PlainDirichlet:
         return f"Dirichlet({', '.join(shown)}{bounds})"
 
 
+def is_our_dirichlet(prior: Any) -> bool:
+    """A user's subclass may have a density of its own."""
+    return isinstance(prior, PlainDirichlet) and type(prior).__module__.startswith(
+        f"{__package__}."
+    )
+
+
 def is_uniform(prior: Any) -> bool:
     is_dirichlet = isinstance(prior, PlainDirichlet)
     return is_dirichlet and set(prior.concentrations) == {1} and not prior.bounds

@@ -19,7 +19,10 @@ from ..figures.estimates import estimates
 from ..figures.fit import fit
 from ..figures.history import example_history, history, history_height
 from ..figures.history_layout import HistoryLayout
+from ..figures.reconciliation import MOST_SPREAD_ARROWS, draw_history, reconciliation_height
+from ..figures.reconciliation_layout import Layout
 from ..figures.rounds import rounds
+from ..figures.support import support, support_height
 from ..figures.tanglegram import tanglegram, tanglegram_height
 from ..results import costs
 from ..results.arguments import answers
@@ -35,28 +38,51 @@ class _Figure(NamedTuple):
     tall: Markup | None = None
 
 
+#: Figures that no later method changes, by name, for a run that writes its report several times.
+Drawn = dict[str, _Figure]
+
+
 def write_report(result: Result, path: str | os.PathLike[str]) -> None:
     """Write the report of `result` to the file `path`, replacing it. It works offline."""
+    write_text(Path(path), report_html(result, {}))
+
+
+def report_html(result: Result, drawn: Drawn) -> str:
     found = answers(result)
-    html = render(
+    return render(
         "report.html.j2",
         result=result,
         summary=result.summary(),
         answers=found,
         headline=wording.headline(result),
-        figures=_figures(result),
-        costs=_costs(result) if found else [],
+        figures=_figures(result, drawn),
+        costs_in_words=wording.costs_in_words(result),
+        MOST_SPREAD_ARROWS=MOST_SPREAD_ARROWS,
+        costs=_costs(result) if found.keys() - {"reconciliation"} else [],
         methods=wording.methods(result),
         references=wording.references(result),
         settings=wording.shown_settings(result),
     )
-    write_text(Path(path), html)
 
 
-def _figures(result: Result) -> dict[str, _Figure]:
-    figures = {"tanglegram": _tree_figure(tanglegram, result, tanglegram_height(result.data))}
+def _figures(result: Result, drawn: Drawn) -> Drawn:
+    if "tanglegram" not in drawn:
+        drawn["tanglegram"] = _tree_figure(tanglegram, result, tanglegram_height(result.data))
+    if result.reconciliation and "reconciliation" not in drawn:
+        shown = result.reconciliation._drawn
+
+        def reconciliation(layout: Layout, ax: Axes) -> Axes:
+            return draw_history(shown, layout, ax)
+
+        layout = Layout(shown)
+        drawn["reconciliation"] = _tree_figure(
+            reconciliation, layout, reconciliation_height(layout)
+        )
+        drawn["support"] = _tree_figure(support, result, support_height(shown.data.symbiont))
+    figures = dict(drawn)
     if answers(result):
         figures["estimates"] = _Figure(_svg(estimates, result))
+    if answers(result) and not result.reconciliation:
         # The mean of good vectors can be a bad one. The report then says why it has no history.
         with suppress(RunError):
             simulation = example_history(result)
@@ -64,14 +90,16 @@ def _figures(result: Result) -> dict[str, _Figure]:
             figures["history"] = _tree_figure(history, simulation, height)
     if result.calibrated is not None and result.calibrated.fit is not None:
         figures["fit"] = _Figure(_svg(fit, result))
-    if result.published is not None:
-        figures["rounds"] = _Figure(_svg(rounds, result))
-        figures["clusters"] = _Figure(_svg(clusters, result))
+    if result.published is not None and "rounds" not in drawn:
+        own = {plot.__name__: _Figure(_svg(plot, result)) for plot in (rounds, clusters)}
+        figures |= own
+        drawn |= own if result.published.finished else {}
     return figures
 
 
 def _tree_figure(plot: Callable[[Any, Axes], Axes], source: Any, height: float) -> _Figure:
-    tall = _svg(plot, source) if round(height) > PAGE_HEIGHT else None
+    """One that no page could hold with its labels comes only at the size of a page."""
+    tall = _svg(plot, source) if PAGE_HEIGHT < round(height) <= 1.5 * TALLEST else None
     return _Figure(_svg(plot, source, PAGE_HEIGHT), tall)
 
 

@@ -7,6 +7,7 @@ from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import counted, in_words
 from ..results.arguments import answers
 from ..results.result import Result
+from .reconciliation_wording import costs_phrase, counts_in_words, reconciliation_paragraph
 
 _NAMES = dict(zip(EVENTS, EVENT_NAMES, strict=True))
 _AMOCOALA = (
@@ -46,7 +47,9 @@ _DISTANCES: dict[Any, str] = {
 
 
 def headline(result: Result) -> str:
-    """The answer in a sentence or two, from the calibrated posterior if there is one."""
+    """The answer in a sentence or two: the counts of events, or else the probabilities."""
+    if result.reconciliation:
+        return counts_in_words(result.reconciliation)
     if not (found := answers(result)):
         return "This run has not finished a round, so there is no answer yet."
     method, answer = next(iter(found.items()))
@@ -68,7 +71,19 @@ def headline(result: Result) -> str:
     return text
 
 
-def methods(result: Result) -> str:
+def costs_in_words(result: Result) -> str:
+    return costs_phrase(result.reconciliation) if result.reconciliation else ""
+
+
+def methods(result: Result) -> list[str]:
+    """A paragraph for the reconciliation, and one for the methods that use ABC."""
+    paragraphs = [reconciliation_paragraph(result)] if result.reconciliation else []
+    if result.published or result.calibrated or (not paragraphs and "preset" in result.settings):
+        paragraphs.append(_abc_paragraph(result))
+    return paragraphs
+
+
+def _abc_paragraph(result: Result) -> str:
     data, settings, versions = result.data, result.settings, result.versions
     sentences = [
         "We estimated the probabilities of cospeciation, duplication, host switch and loss for "
@@ -96,6 +111,8 @@ def methods(result: Result) -> str:
 
 def references(result: Result) -> list[tuple[str, str]]:
     """The works that `methods` cites, each with its address."""
+    if not (result.published or result.calibrated):
+        return [_AMOCOALA]
     return sorted([_AMOCOALA, _COALA, _PYABC, *([_TREE_CUT] if result.published else [])])
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from ..methods.reconciliation.estimate import ReconciliationEstimate
 from ..methods.registry import METHODS
 from .result import Result
 
@@ -26,14 +27,27 @@ def require_result(result: Any) -> Result:
 
 
 def answers(result: Result) -> dict[str, Any]:
-    """The outcome of each method that has finished a round, by name."""
-    require_result(result)
-    return {name: answer for name in METHOD_TITLES if (answer := getattr(result, name)) is not None}
+    """The outcome of each method that has estimated the probabilities, by name."""
+    found = require_result(result)._estimates
+    return {name: found[name] for name in METHOD_TITLES if name in found and found[name]._has_draws}
+
+
+def require_reconciliation(result: Result) -> ReconciliationEstimate:
+    if found := require_result(result).reconciliation:
+        return found
+    raise InputError(
+        "This plot shows the reconciliation, which this run does not have. Use reconcile, or "
+        'resume the run with method="reconciliation".'
+    )
 
 
 def require_answers(result: Result) -> dict[str, Any]:
     if found := answers(result):
         return found
+    if result.reconciliation:
+        raise InputError(
+            "This run has only histories of least cost, and no probabilities. Run it without costs."
+        )
     raise InputError("This run has not finished a round, so it has no answer yet. Resume it first.")
 
 

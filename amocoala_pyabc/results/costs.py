@@ -11,7 +11,12 @@ from ..core.events import EVENTS
 from .arguments import require_answers
 from .result import Result
 
-TOOL_NAMES = {"jane": "Jane", "capybara": "Capybara", "empress": "eMPRess"}
+TOOL_NAMES = {
+    "jane": "Jane",
+    "capybara": "Capybara",
+    "empress": "eMPRess",
+    "amocoala": "This package",
+}
 #: With these two, no cost passes Jane's limit of 999.
 SMALLEST_PROBABILITY, INTEGER_SCALE = 1e-4, 100
 
@@ -27,16 +32,18 @@ EXPLANATIONS = {
     "jane": f"{_INTEGERS} Failure to diverge is not in the model; it gets the cost of a loss, as "
     "in Jane's defaults.",
     "capybara": _INTEGERS,
+    "amocoala": "Each cost is -ln p. The four probabilities say nothing of spreads, so a vertical "
+    f"one costs a loss and a horizontal one a switch, as in the usual costs. {_FLOOR}.",
     "empress": "Each cost is -ln p. eMPRess fixes cospeciation at 0, so its cost is subtracted "
     f"from duplication and transfer (host switch). {_FLOOR}, where -ln p is {_LARGEST:.2f}.",
 }
 
 
 def event_costs(result: Result, tool: str) -> pd.DataFrame:
-    """The costs for "jane", "capybara" or "empress", with that tool's columns in its order.
+    """The costs for "jane", "capybara", "empress" or "amocoala", with that tool's columns.
 
     There is a row for the calibrated mean and one for each cluster, or for the published mean if
-    no cluster formed.
+    no cluster formed. A run of neither method has one for the reconciliation's mean.
     """
     table = cost_table(estimated_vectors(result), tool)
     for message in cost_warnings(table):
@@ -53,6 +60,8 @@ def estimated_vectors(result: Result) -> pd.DataFrame:
         vectors |= {f"cluster {row['cluster']:.0f}": row for _, row in clusters.iterrows()}
         if clusters.empty:
             vectors["published mean"] = answers["published"].mean
+    if not vectors:
+        vectors["reconciliation mean"] = answers["reconciliation"].mean
     return pd.DataFrame.from_dict(vectors, orient="index")[list(EVENTS)].rename_axis("estimate")
 
 
@@ -60,6 +69,9 @@ def cost_table(vectors: pd.DataFrame, tool: str) -> pd.DataFrame:
     checks.choice("tool", tool, TOOL_NAMES)
     costs = -np.log(vectors[list(EVENTS)].astype(float).clip(lower=SMALLEST_PROBABILITY))
     costs.columns = ["cospeciation", "duplication", "switch", "loss"]
+    if tool == "amocoala":
+        costs = costs.assign(vertical_spread=costs["loss"], horizontal_spread=costs["switch"])
+        return costs.round(3) + 0.0
     if tool == "empress":
         # Each inner symbiont node is one of the first three events, so shifting all three
         # changes every reconciliation's total alike. The number of losses is free.

@@ -21,6 +21,7 @@ from .result import Result
 _MOST_RECONCILIATIONS = 100
 _PLAIN_ON_WINDOWS = re.compile(r"[\w.:\\/-]+")
 _ADVICE = {
+    "amocoala": "Each line finds the histories of least cost, with every link kept.",
     "jane": "Run with Jane's script. -C asks for node-based costs; if your Jane does not know "
     "-C, leave it out, as that version always uses them.",
     "capybara": "Run after `pip install capybara-cophylogeny`. Each line writes up to "
@@ -56,6 +57,9 @@ def hand_over(result: Result, tool: str, run_folder: Path) -> str:
 
 def command(tool: str, costs: pd.Series, inputs: list[Path], output_stem: Path) -> list[str]:
     files, numbers = [os.fspath(path) for path in inputs], [f"{cost:g}" for cost in costs]
+    if tool == "amocoala":
+        output = os.fspath(output_stem)
+        return ["amocoala", "reconcile", *files, "--costs", ",".join(numbers), "-o", output]
     if tool == "jane":
         return ["jane-cli.sh", "-C", "-c", *numbers, *files]
     if tool == "capybara":
@@ -83,14 +87,15 @@ def _file_stem(estimate: object) -> str:
 
 def _write_inputs(result: Result, tool: str, folder: Path) -> list[Path]:
     data, notes = result.data, []
-    if tool != "jane" and data.multiple_associations:
+    if tool not in ("jane", "amocoala") and data.multiple_associations:
         data = single_host(data, result.seed)
         notes.append(f"{TOOL_NAMES[tool]} takes one host a symbiont. {data.changes[-1]}")
     if tool == "empress":
         texts = empress_texts(data)
     else:
-        texts = {"input.nex": (nexus_text if tool == "jane" else capybara_text)(data)}
-    notes += label_warnings(data, "nexus" if tool == "jane" else tool)
+        texts = {"input.nex": (capybara_text if tool == "capybara" else nexus_text)(data)}
+    if tool != "amocoala":
+        notes += label_warnings(data, "nexus" if tool == "jane" else tool)
     try:
         folder.mkdir(exist_ok=True)
         for name, text in texts.items():

@@ -16,6 +16,7 @@ from ..data.tanglegram import counts, from_record
 from ..methods.calibrated.estimate import CalibratedEstimate
 from ..methods.estimate import Estimate
 from ..methods.published.estimate import PublishedEstimate
+from ..methods.reconciliation.estimate import ReconciliationEstimate
 from ..methods.registry import METHODS, methods_in
 from ..simulation.spreads import SpreadTable, spread_table
 from ..storage.database import FILE_NAME, Database
@@ -28,12 +29,13 @@ if TYPE_CHECKING:
 class Result:
     """What a run found, and how it was made. `infer` and `open_result` return one.
 
-    `published` and `calibrated` hold each method's answer, or None if it has no finished round.
-    `accepted`, `mean` and `history` are the published scheme's, or else the calibrated method's.
+    `published`, `calibrated` and `reconciliation` hold each method's answer, or None if it has
+    none. `accepted`, `mean` and `history` are those of the first of these that has one.
     """
 
     published: PublishedEstimate | None
     calibrated: CalibratedEstimate | None
+    reconciliation: ReconciliationEstimate | None
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -41,7 +43,7 @@ class Result:
             self.data = from_record(database.get("data"))
             self.settings: dict[str, Any] = database.get("settings")
             self.seed: int = self.settings["seed"]
-            self.preset: str = self.settings["preset"]
+            self.preset: str = self.settings.get("preset", "standard")
             self.versions: dict[str, str] = database.get("versions")
             found = {name: method.estimate(database) for name, method in METHODS.items()}
             vars(self).update(found)
@@ -58,7 +60,8 @@ class Result:
             one = self._estimates.get(method)
             if not (one and one.finished):
                 state = f"stopped after round {len(one.epsilons)}" if one else "has no answer"
-                yield f"The {method} method {state}. {stalls.get(method, 'Go on with --resume.')}"
+                cause = stalls.get(method, "Go on with --resume, unless it is still running.")
+                yield f"The {method} method {state}. {cause}"
         for estimate in self._estimates.values():
             yield from estimate._cautions(self.data)
         if self.published and self.calibrated:
@@ -76,7 +79,7 @@ class Result:
 
     @property
     def mean(self) -> pd.Series:
-        return self._main.mean
+        return self._main.mean[list(EVENTS)]
 
     @property
     def history(self) -> "History":
@@ -93,7 +96,7 @@ class Result:
     @cached_property
     def spreads(self) -> SpreadTable:
         """The spread probabilities that the run used."""
-        given = self.settings["spreads"]
+        given = self.settings.get("spreads")
         return SpreadTable(**given) if given else spread_table(self.data)
 
     def summary(self) -> dict[str, Any]:

@@ -3,25 +3,33 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..core.events import EVENT_NAMES, EVENTS
+from ..core.events import EVENT_NAMES, EVENTS, KIND_NAMES
 from ..data.tanglegram import Tanglegram
 from ..methods.registry import METHODS
 
 
 def answer_text(data: Tanglegram, settings: Mapping[str, Any], answers: Mapping[str, Any]) -> str:
-    """The methods side by side, then the clusters."""
+    """The counts of events, the methods' probabilities side by side, then the clusters."""
+    preset = f"Preset {settings['preset']}, seed" if "preset" in settings else "Seed"
     blocks = [
         f"{data.name or 'Data'}: {data.n_hosts} hosts, {data.n_symbionts} symbionts, "
-        f"{data.n_links} links. Preset {settings['preset']}, seed {settings['seed']}."
+        f"{data.n_links} links. {preset} {settings['seed']}."
     ]
+    if "reconciliation" in answers:
+        counts = answers["reconciliation"].counts.head(6 if data.multiple_associations else 4)
+        kinds = ["Events in your trees", *(KIND_NAMES[kind] for kind in counts.index)]
+        means = ["mean", *(f"{mean:,.1f}" for mean in counts["mean"])]
+        ends = (f"{low:,} to {high:,}" for low, high in counts[["low", "high"]].to_numpy())
+        blocks.append(aligned([kinds, means, ["90% interval", *ends]]))
+    if columns := [column for one in answers.values() for column in one._columns()]:
+        names = (f"{name} ({event})" for event, name in zip(EVENTS, EVENT_NAMES, strict=True))
+        blocks.append(aligned([["Probabilities", *names], *columns]))
     if answers:
-        names = ["", *(f"{name} ({e})" for e, name in zip(EVENTS, EVENT_NAMES, strict=True))]
-        blocks.append(aligned([names, *(c for one in answers.values() for c in one._columns())]))
         blocks.append("\n".join(f"{METHODS[m].title}: {one._note()}" for m, one in answers.items()))
     if "published" in answers and len(clusters := answers["published"].clusters):
         whole = [[name, *map(str, clusters[name])] for name in ("cluster", "size")]
-        means = [[event, *(f"{p:.3f}" for p in clusters[event])] for event in EVENTS]
-        blocks.append(f"Clusters of the published scheme:\n{aligned(whole + means)}")
+        vectors = [[event, *(f"{p:.3f}" for p in clusters[event])] for event in EVENTS]
+        blocks.append(f"Clusters of the published scheme:\n{aligned(whole + vectors)}")
     return "\n\n".join(blocks)
 
 

@@ -16,16 +16,29 @@ from ..core.files import remove_scratch_files, whole_file
 from ..core.phrases import counted
 from .columns import Chunk, Columns
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "run.db"
 
+# pyABC adds its other tables to a file that has its `version`. It takes seconds to import.
 _SCHEMA = """
+CREATE TABLE version (version_num VARCHAR(32) NOT NULL PRIMARY KEY);
+INSERT INTO version VALUES ('2');
 CREATE TABLE amocoala_meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE amocoala_progress (stage TEXT, t INTEGER, proposals INTEGER, PRIMARY KEY (stage, t));
 """
 _WHOLE_NUMBERS = ("t", "position", "accepted", "kept")
 _TYPE_OF = dict.fromkeys(("warnings", "near_zero_proposals"), list) | dict.fromkeys(
-    ("data", "settings", "versions", "run_ids", "stalls", "summary", "statistics"), dict
+    (
+        "data",
+        "settings",
+        "versions",
+        "run_ids",
+        "stalls",
+        "summary",
+        "statistics",
+        "reconciliation",
+    ),
+    dict,
 )
 _BUSY_SECONDS = 120
 _SIGNS_OF_DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
@@ -39,19 +52,16 @@ class Database:
 
     @classmethod
     def create(cls, path: Path, meta: Mapping[str, Any]) -> Self:
-        from pyabc import History
-        from sqlalchemy.exc import DBAPIError
-
         remove_scratch_files(path)
         with whole_file(path) as scratch:
+            scratch.touch()
             new = cls(scratch)
             try:
-                History(new.url)
                 with closing(new._connect()) as connection:
                     connection.executescript(_SCHEMA)
                     _put(connection, {"format_version": FORMAT_VERSION, **meta})
                     connection.commit()
-            except (DBAPIError, sqlite3.Error) as error:
+            except sqlite3.Error as error:
                 raise cls(path).write_error(error) from error
             # SQLite would replay the journal of a killed run into the file that replaces it.
             path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
@@ -65,19 +75,19 @@ class Database:
                 f"{FILE_NAME}."
             )
         self = cls(path)
+        if not self.has_table("amocoala_meta"):
+            raise InputError(
+                f"{path} was not written by `amocoala run` or `infer`. If a pyabc.ABCSMC "
+                "wrote it, open it with pyabc.History."
+            )
         with self.reading() as connection:
-            if not _has_table(connection, "amocoala_meta"):
-                raise InputError(
-                    f"{path} was not written by `amocoala run` or `infer`. If a pyabc.ABCSMC "
-                    "wrote it, open it with pyabc.History."
-                )
             self._check_whole(connection)
         version = self.get("format_version")
         if not isinstance(version, int) or version < 1:
             raise self.read_error("it has no format version")
         if version > FORMAT_VERSION:
             raise InputError(
-                f"{path} has format version {version}, and this release reads version "
+                f"{path} has format version {version}, and this release reads up to "
                 f"{FORMAT_VERSION}. Upgrade amocoala-pyabc."
             )
         return self
@@ -139,6 +149,11 @@ class Database:
             f"Cannot write {self.path}: {cause}. Check that the disk has "
             "free space and the folder is writable, then resume. The finished rounds are kept."
         )
+
+    def has_table(self, name: str) -> bool:
+        with self.reading() as connection:
+            query = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?"
+            return connection.execute(query, [name]).fetchone() is not None
 
     def get(self, key: str, default: Any = None) -> Any:
         with self.reading() as connection:
@@ -223,6 +238,8 @@ def sqlite_uri(path: PurePath) -> str:
 
 def check_path(path: Path) -> None:
     """Refuse a path that pyABC would read as a URL with options, and so write elsewhere."""
+    if not set("?%") & set(str(path.absolute())):
+        return
     from sqlalchemy.engine import make_url
 
     if make_url(Database(path).url).database != str(path.absolute()):
@@ -262,11 +279,6 @@ def sole_writer(path: Path) -> Iterator[None]:
 def _put(connection: sqlite3.Connection, values: Mapping[str, Any]) -> None:
     rows = [(key, json.dumps(value)) for key, value in values.items()]
     connection.executemany("INSERT OR REPLACE INTO amocoala_meta VALUES (?, ?)", rows)
-
-
-def _has_table(connection: sqlite3.Connection, name: str) -> bool:
-    query = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?"
-    return connection.execute(query, [name]).fetchone() is not None
 
 
 def _table(stage: str) -> str:

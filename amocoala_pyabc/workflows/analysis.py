@@ -15,15 +15,15 @@ from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
 from ..core.errors import AmoCoalaWarning, InputError, RunError, Stalled
-from ..data.tanglegram import Tanglegram, counts, to_record
+from ..data.tanglegram import Tanglegram, counts, from_record, same_uncertainty, to_record
 from ..engine.journal import Journal
 from ..engine.progress import Progress, progress_display
 from ..methods.interface import Run, Running
 from ..methods.plan import Plan, make_plan
-from ..methods.registry import DECLARED, METHODS
+from ..methods.registry import DECLARED, METHODS, methods_in
 from ..results.result import Result
 from ..simulation.simulator import require_tanglegram
-from ..storage.database import FILE_NAME, Database, check_path, sole_writer
+from ..storage.database import FILE_NAME, FORMAT_VERSION, Database, check_path, sole_writer
 
 if TYPE_CHECKING:
     from pyabc import ABCSMC
@@ -63,6 +63,10 @@ def infer(
     learner: Any = None,
     calibrated_transition: Any = None,
     calibrated_distance: Any = None,
+    costs: Sequence[float] | None = None,
+    histories: int | None = None,
+    shuffles: int | None = None,
+    tree_samples: int | None = None,
     threads: int | None = None,
     client: Any = None,
     sampler: Any = None,
@@ -72,8 +76,9 @@ def infer(
 ) -> Result:
     """Estimate the four event probabilities of `data`.
 
-    `method` is "published" (the default), "calibrated" or "both". The run is stored in the file
-    `db`, or else in a temporary one. An option left out has its default or, with `resume`, its
+    `method` is "published" (the default), "calibrated", "both" of those, "reconciliation" or
+    "all". The run is stored in the file `db`, or else in a temporary one.
+    An option left out has its default or, with `resume`, its
     stored value. `docs/reference.md` lists them all.
 
     A run that cannot finish raises `RunError`, whose `result` holds the finished rounds.
@@ -143,6 +148,7 @@ def analyse(
     plan: Plan,
     running: Running,
     on_start: Callable[[], None] = lambda: None,
+    between_methods: Callable[[Result], None] | None = None,
 ) -> Result:
     """Run into `database`, which the caller has locked. Nothing is written until all is checked."""
     check_path(database.path)
@@ -155,11 +161,14 @@ def analyse(
         if not plan.resumes:
             meta = {"data": to_record(data), "settings": plan.record, "versions": _versions()}
             Database.create(database.path, meta)
+        elif not same_uncertainty(data, from_record(database.get("data"))):
+            database.put(data=to_record(data))  # no stored method has used what is uncertain
         doubts = plan.doubts + [doubt for run in runs.values() for doubt in run.doubts]
         doubts = list(dict.fromkeys(doubts))
         _record_start(database, plan.record, doubts + _changes_of_version(database))
         on_start()
-        _run_each(runs, database, stack.enter_context(progress_display(running.progress)))
+        progress = stack.enter_context(progress_display(running.progress))
+        _run_each(runs, database, progress, between_methods)
     return Result(database)
 
 
@@ -174,11 +183,18 @@ def _prepared(data: Tanglegram, plan: Plan, running: Running) -> dict[str, Run]:
     beside = running._replace(threads=None) if len(plan.settings) > len(sampled) else running
     return {
         name: METHODS[name].prepare(data, settings, beside if name in sampled else running)
-        for name, settings in plan.settings.items()
+        for name, settings in sorted(
+            plan.settings.items(), key=lambda item: not METHODS[item[0]].goes_first
+        )
     }
 
 
-def _run_each(runs: Mapping[str, Run], database: Database, progress: Progress) -> None:
+def _run_each(
+    runs: Mapping[str, Run],
+    database: Database,
+    progress: Progress,
+    between: Callable[[Result], None] | None,
+) -> None:
     """Run each method. That one stalls is no reason to go without the others."""
     stalls = {m: why for m, why in database.get("stalls", {}).items() if m not in runs}
     try:
@@ -188,6 +204,8 @@ def _run_each(runs: Mapping[str, Run], database: Database, progress: Progress) -
             except Stalled as stall:
                 stalls[method] = str(stall)
             database.put(stalls=stalls)
+            if between and method != list(runs)[-1]:
+                between(Result(database))
         if stalled := [f"The {m} method stopped. {stalls[m]}" for m in runs if m in stalls]:
             raise Stalled("\n".join(stalled))
     except RunError as error:
@@ -197,11 +215,12 @@ def _run_each(runs: Mapping[str, Run], database: Database, progress: Progress) -
 
 def _stored_settings(database: Database, data: Tanglegram) -> dict[str, Any]:
     stored = Result(Database.open(database.path))
-    old = stored.data
+    old, uses_doubts = stored.data, "reconciliation" in methods_in(stored.settings["method"])
     parts = {
         "the host tree": old.host != data.host,
         "the symbiont tree": old.symbiont != data.symbiont,
         "the links": old.links != data.links,
+        "their polytomies, samples or root": uses_doubts and not same_uncertainty(old, data),
     }
     if any(parts.values()):
         sizes = ", ".join(f"{count} {what}" for what, count in list(counts(old).items())[:3])
@@ -218,7 +237,9 @@ def _record_start(database: Database, record: dict[str, Any], doubts: list[str])
     for doubt in doubts:
         warnings.warn(doubt, AmoCoalaWarning, stacklevel=4)
     known = database.get("warnings", [])
-    database.put(settings=record, warnings=list(dict.fromkeys(known + doubts)))
+    database.put(
+        format_version=FORMAT_VERSION, settings=record, warnings=list(dict.fromkeys(known + doubts))
+    )
 
 
 @cache

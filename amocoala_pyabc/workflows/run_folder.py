@@ -4,15 +4,21 @@ import json
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, RunError
-from ..core.files import write_text
+from ..core.files import write_bytes, write_text
 from ..data.tanglegram import Tanglegram
+from ..figures.canvas import rendered
+from ..figures.sheet import sheet
+from ..io.history_files import annotated_nexus_text, recphyloxml_text
+from ..io.labels import as_spreadsheet_text
 from ..methods.interface import Running
 from ..methods.registry import METHODS
 from ..report import page
+from ..results.arguments import answers
 from ..results.result import Result
 from ..storage.database import FILE_NAME, Database, sole_writer
 from .analysis import analyse, plan_for
@@ -64,33 +70,49 @@ def run_into(
     resume: bool = False,
     overwrite: bool = False,
 ) -> Result:
-    """Analyse `data` and write the outputs, those of the finished rounds if the run stalls."""
+    """Analyse `data` and write the outputs after each method, even if it stalls."""
 
     def remove_old_outputs() -> None:
         for name in _OUTPUTS:
             with suppress(OSError):  # writing the new one will say what is wrong
                 (folder / name).unlink()
 
-    database = Database(folder / FILE_NAME)
+    database, outputs = Database(folder / FILE_NAME), _Outputs(folder)
     with sole_writer(database.path):
         check_folder(folder, resume, overwrite)
-        plan = plan_for(data, database, method, options, resume=resume, usual="both")
+        plan = plan_for(data, database, method, options, resume=resume, usual="all")
         try:
-            result = analyse(data, database, plan, running, remove_old_outputs)
+            result = analyse(data, database, plan, running, remove_old_outputs, outputs.write)
         except RunError as error:
-            if error.result and error.result._estimates:
+            if error.result:
                 with suppress(RunError):  # the first error says more
-                    write_outputs(error.result, folder)
+                    outputs.write(error.result)
             raise
-        write_outputs(result, folder)
+        outputs.write(result)
     return result
 
 
-def write_outputs(result: Result, folder: Path) -> None:
-    tables = {"accepted.csv": result.accepted}
-    for estimate in result._estimates.values():
-        tables |= estimate._tables()
-    for name, table in tables.items():
-        write_text(folder / name, table.to_csv(index=False, lineterminator="\n"))
-    write_text(folder / "summary.json", json.dumps(result.summary(), indent=2) + "\n")
-    page.write_report(result, folder / "report.html")
+class _Outputs:
+    """Writes all that a run has so far, but draws nothing twice."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._has_history = folder, False
+        self._drawn: page.Drawn = {}
+
+    def write(self, result: Result) -> None:
+        if not result._estimates:
+            return
+        folder, tables = self._folder, {"accepted.csv": result.accepted} if answers(result) else {}
+        for estimate in result._estimates.values():
+            tables |= estimate._tables()
+        for name, table in tables.items():
+            labels = table.select_dtypes(exclude=["number", "bool"])
+            table = table.assign(**labels.map(as_spreadsheet_text))
+            write_text(folder / name, table.to_csv(index=False, lineterminator="\n"))
+        write_text(folder / "summary.json", json.dumps(result.summary(), indent=2) + "\n")
+        write_text(folder / "report.html", page.report_html(result, self._drawn))
+        if result.reconciliation and not self._has_history:
+            history, self._has_history = result.reconciliation._drawn, True
+            write_text(folder / "history.xml", recphyloxml_text(history))
+            write_text(folder / "symbiont.tre", annotated_nexus_text(history))
+            write_bytes(folder / "history.pdf", rendered(partial(sheet, result), "pdf"))

@@ -10,14 +10,13 @@ from ...core.events import EVENTS
 from ...data.tanglegram import Tanglegram
 from ...storage.database import Database
 from ..abc_estimate import AbcEstimate
+from ..estimate import MANY_ASSOCIATIONS
 from . import misfit
 
 MISFIT_P_VALUE = 0.05
 FEWEST_EFFECTIVE_DRAWS = 200
 # In units of the learned summary's own error; a round of a well-fitting model ends near 1.
 WIDEST_EPSILON = 2.0
-# Multiple associations for each symbiont. docs/calibrated.md has the coverage on either side.
-MANY_ASSOCIATIONS = 0.5
 _REASONS_IN_A_WARNING = 3
 
 
@@ -79,8 +78,7 @@ class CalibratedEstimate(AbcEstimate):
         return {"posterior.csv": self.accepted}
 
     def _columns(self) -> list[list[str]]:
-        ends = (f"{low:.3f} to {high:.3f}" for low, high in self.interval(0.9).to_numpy())
-        return [["calibrated mean", *(f"{p:.3f}" for p in self.mean)], ["90% interval", *ends]]
+        return self._mean_and_interval("calibrated mean")
 
     def _note(self) -> str:
         fit = "" if self.fit_p_value is None else f" Fit p-value {self.fit_p_value:.2g}."

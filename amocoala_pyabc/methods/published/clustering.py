@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import squareform
 
 from ...core.errors import InputError
 from ...core.events import EVENTS
@@ -37,6 +35,9 @@ def cluster_labels(vectors: ArrayLike) -> NDArray[np.int64]:
         )
     if (points == points[:1]).all():
         return np.ones(len(points), dtype=np.int64)
+    from scipy.cluster.hierarchy import linkage  # late, as a run without clusters needs none
+    from scipy.spatial.distance import squareform
+
     distances = chi_square_distances(points)
     merges = linkage(squareform(distances, checks=False), method="complete")
     return dynamic_hybrid_cut(merges, distances)

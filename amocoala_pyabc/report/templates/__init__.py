@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...core.events import EVENTS
-from ...figures.style import COLOURS, TITLES
+from ...figures.style import COLOURS, LOOKS, TITLES
 from ...results.arguments import METHOD_TITLES
 
 
@@ -26,6 +26,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        EVENTS=EVENTS, TITLES=TITLES, COLOURS=COLOURS, METHOD_TITLES=METHOD_TITLES
+        EVENTS=EVENTS, TITLES=TITLES, COLOURS=COLOURS, LOOKS=LOOKS, METHOD_TITLES=METHOD_TITLES
     )
     return environment

@@ -21,6 +21,7 @@ from ..analysis import infer
 from .scores import Calibration
 
 TRUTHS = 100
+_UNSCORED = {"histories": 1, "shuffles": 0}
 Method = str | Callable[[Tanglegram, int], pd.DataFrame]
 
 
@@ -38,7 +39,8 @@ def calibrate(
 ) -> Calibration:
     """Simulate `truths` data sets on the host tree of `data`, and see how `method` does on them.
 
-    `method` is "calibrated", "published", or a function of a tanglegram and a seed that returns
+    `method` is "calibrated", "published", "reconciliation" (tested on data from its own model), or
+    a function of a tanglegram and a seed that returns
     draws in the columns pc, pd, ps, pl and, if it likes, weight. A set has at least
     `min_symbionts`, by default half as many as `data`. The other options are those of `infer`.
     """
@@ -58,6 +60,12 @@ class Trials:
             checks.choice("method", method, METHODS)
         if options.get("spreads") is not None:
             raise InputError("Each synthetic set estimates its own spreads. Leave spreads out.")
+        if options.get("costs") is not None:
+            raise InputError(
+                "Histories of least cost have no probabilities to test. Leave costs out."
+            )
+        if method == "reconciliation":  # only its posterior is scored
+            options = options | {n: low for n, low in _UNSCORED.items() if options.get(n) is None}
         name = "calibrated" if callable(method) else method
         plan = make_plan(name, options, {})
         fewest = max(2, data.n_symbionts // 2) if min_symbionts is None else min_symbionts

@@ -1,0 +1,23 @@
+"""`amocoala reconcile`: `run` with the reconciliation alone."""
+
+from typing import Any
+
+import click
+
+from ..methods.registry import METHODS
+from .inputs import input_options
+from .options import RUNNING_OPTIONS, shared_options
+from .run import folder_options, run_and_tell
+
+
+@click.command("reconcile")
+@folder_options
+@shared_options(*METHODS["reconciliation"].settings.declared(), *RUNNING_OPTIONS)
+@input_options
+def command(**options: Any) -> None:
+    """Find what happened at each split of the symbiont tree, and how sure that is.
+
+    DIR gets report.html, history.pdf, events.csv, switches.csv, spreads.csv, and the history as
+    history.xml and symbiont.tre.
+    """
+    run_and_tell(method="reconciliation", **options)

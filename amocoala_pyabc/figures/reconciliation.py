@@ -1,0 +1,272 @@
+"""The user's symbiont tree inside the host tree."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+
+from ..core.events import KINDS
+from ..data.history import LINK, History
+from ..results.arguments import require_reconciliation
+from ..results.result import Result
+from . import style
+from .canvas import PAGE_HEIGHT, PAGE_WIDTH, Canvas
+from .node_labels import NodeLabels, node_hint
+from .reconciliation_layout import Layout
+
+_HEADER, _FOOTER, _MARGIN, _GAP = 16.0, 46.0, 6.0, 4.0
+_WIDEST_LANE, _NARROWEST_LANE = 11.0, 6.5
+_WANTED_COLUMN = 3.5
+_LABELS_SHARE = 0.2
+_BAND, _RESOLVED_BAND = "#E3E3E3", "#F7EFD2"
+#: Beyond this many, the arrows of horizontal spreads would hide all else.
+MOST_SPREAD_ARROWS = 150
+_SURE, _LIKELY = 0.9, 0.5
+
+
+class _Places(NamedTuple):
+    """In points. `lane` and `column` are the room that one lineage takes."""
+
+    x: np.ndarray
+    y: np.ndarray
+    split_x: np.ndarray
+    band_y: np.ndarray
+    lane: float
+    column: float
+
+
+def reconciliation_height(layout: Layout) -> float:
+    """The height in points that shows every label: at most a page, until lanes get too narrow."""
+    room = PAGE_HEIGHT - _HEADER - _FOOTER
+    lane = np.clip(room / layout.height, _NARROWEST_LANE, _WIDEST_LANE)
+    return float(_HEADER + max(layout.height * lane, 60) + _FOOTER)
+
+
+def reconciliation_width(layout: Layout) -> float:
+    """A page's, unless the figure is taller than a page and its events would run together."""
+    if reconciliation_height(layout) <= PAGE_HEIGHT:
+        return PAGE_WIDTH
+    return float(
+        np.clip(_WANTED_COLUMN * layout.columns / (1 - _LABELS_SHARE), PAGE_WIDTH, 4 * PAGE_WIDTH)
+    )
+
+
+def reconciliation(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw the reconciled history, and return the axis.
+
+    It is the best supported history found whose switches are all possible in time. The fill of a
+    mark shows the support of its event. A new figure is tall enough for every label; on a given
+    axis the labels shrink to fit, and are left out below 4 points.
+    """
+    history = require_reconciliation(result)._drawn
+    return draw_history(history, Layout(history), ax)
+
+
+def draw_history(history: History, layout: Layout, ax: Axes | None) -> Axes:
+    canvas, host = (
+        Canvas(ax, reconciliation_height(layout), reconciliation_width(layout)),
+        history.data.host,
+    )
+    lane = (canvas.height - _HEADER - _FOOTER) / layout.height
+    y, band_y = _HEADER + lane * layout.y, _HEADER + lane * layout.band_y
+    right = _draw_tip_labels(canvas, history, y, band_y[host.tip_nodes], lane)
+    columns = max(layout.columns, (right - _MARGIN) / min(0.7 * lane, 7))
+    (x, split_x), column = layout.place_in_time(columns), (right - _MARGIN) / columns
+    places = _Places(_MARGIN + column * x, y, _MARGIN + column * split_x, band_y, lane, column)
+    dot = float(np.clip(0.62 * lane, 2.2, 6.5))
+    labels = NodeLabels(canvas, min(5.5, 0.62 * lane), right)
+    _draw_hosts(canvas.ax, history, layout, places)
+    marks = _draw_lineages(canvas.ax, history, layout, places, dot, labels)
+    _draw_marks(canvas, history, marks, dot, labels)
+    for node in np.flatnonzero(~host.is_tip):
+        corner = places.split_x[node] - column * max(layout.lanes[node], 1) / 2, band_y[node]
+        reach = 1, lane * max(layout.lanes[node], 1) / 2
+        labels.add(history.host_names.node[node], corner, reach, style.GREY, on_the_left=True)
+    _draw_legend(canvas.ax, history)
+    return canvas.ax
+
+
+def _draw_tip_labels(
+    canvas: Canvas, history: History, y: np.ndarray, host_y: np.ndarray, lane: float
+) -> float:
+    """Symbionts beside their lanes and hosts beyond those. Return where the lanes must end."""
+    links = [number for number, step in enumerate(history.steps) if step.event == LINK]
+    symbionts = [history.symbiont_names.node[history.steps[number].node] for number in links]
+    host_size = style.tip_font_size(np.diff(np.sort(host_y)).min())
+    right = canvas.width - _MARGIN
+    write: Any = partial(canvas.ax.text, va="center", **style.AS_TEXT)
+    for title, names, rows, size, colour in (
+        ("Host", history.data.host.tip_names, host_y, min(host_size, 7), style.GREY),
+        ("Symbiont", symbionts, y[links], min(style.tip_font_size(1.15 * lane), 7), style.INK),
+    ):
+        labels, size = style.roomy_labels(names, size, _LABELS_SHARE * canvas.width)
+        if labels:
+            right -= max(5.7 * len(title), *(label.width for label in labels))
+            write(right, _HEADER / 2, title, size=style.FONT_SIZE, weight="bold", color=colour)
+            for label, row in zip(labels, rows, strict=True):
+                write(right, row, label.text, size=size, color=colour)
+            right -= _GAP
+    return right
+
+
+def _draw_hosts(ax: Axes, history: History, layout: Layout, places: _Places) -> None:
+    host, lanes = history.data.host, np.maximum(layout.lanes, 0.6)
+    tall, wide = (
+        np.maximum(places.lane * lanes, 0.5) / 2,
+        np.maximum(places.column * lanes, 0.5) / 2,
+    )
+    wide = np.where(host.is_tip, 0, wide + min(0.1 * places.lane, 1))
+    x, y, boxes, colours = places.split_x, places.band_y, [], []
+    for node, parent in enumerate(host.parent):
+        start = x[parent] - wide[parent] if node else _MARGIN
+        boxes.append((start, y[node] - tall[node], x[node] + wide[node], y[node] + tall[node]))
+        colours.append(_RESOLVED_BAND if history.host_is_resolved[node] else _BAND)
+    for node in np.flatnonzero(~host.is_tip).tolist():
+        upper, lower = layout.sides[node]
+        ends = min(y[upper] - tall[upper], y[node] - tall[node]), y[lower] + tall[lower]
+        boxes.append((x[node] - wide[node], ends[0], x[node] + wide[node], ends[1]))
+        colours.append(colours[node])
+    corners = np.array(boxes)[:, [[0, 1], [2, 1], [2, 3], [0, 3]]]
+    ax.add_collection(PolyCollection(list(corners), facecolors=colours, linewidths=0, gid="hosts"))
+
+
+def _draw_lineages(
+    ax: Axes, history: History, layout: Layout, places: _Places, dot: float, labels: NodeLabels
+) -> np.ndarray:
+    """Draw the lines and arrows, and return where each step's mark goes."""
+    steps, (x, y, split_x, *_), host = history.steps, places, history.data.host
+    marks, width = np.column_stack([x, y]), float(np.clip(dot / 5.5, 0.3, 1.1))
+    with_arrows = sum(step.event == "horizontal_spread" for step in steps) <= MOST_SPREAD_ARROWS
+    first = steps[0].host
+    lines = [[((split_x[host.parent[first]] + x[0]) / 2 if first else _MARGIN, y[0]), (x[0], y[0])]]
+    is_spread, arrows = [False] * len(steps), []
+    for number, step in enumerate(steps[1:], start=1):
+        mother, start = steps[step.mother], (x[step.mother], y[step.mother])
+        is_spread[number] = is_spread[step.mother] or mother.event == "vertical_spread"
+        corner, end = (start[0], y[number]), (x[number], y[number])
+        if mother.recipient != step.host:
+            lines.append([start, corner, end])
+            continue
+        top = split_x[host.parent[step.host]]
+        if not top < start[0] < end[0]:  # a spread, which is not timed
+            corner = max((top + end[0]) / 2, end[0] - 3 * dot), y[number]
+        lines.append([corner, end])
+        if mother.event == "switch":
+            arrows.append((start, corner, "switch", history.joint_support[mother.node]))
+        else:
+            marks[step.mother], is_spread[number] = corner, False
+            arrows += [(start, corner, mother.event, 1)] * with_arrows
+    colours = [style.LOOKS["vertical_spread"].colour if one else style.INK for one in is_spread]
+    look: dict[str, Any] = {"capstyle": "projecting", "joinstyle": "round", "zorder": 2}
+    dashes = [(0, (1, 2)) if history.symbiont_is_resolved[s.node] else "solid" for s in steps]
+    if not history.symbiont_is_resolved.any():
+        dashes = ["solid"]
+    ax.add_collection(
+        LineCollection(lines, colors=colours, lw=width, ls=dashes, gid="lineages", **look)
+    )
+    stubs = []
+    for number, step in enumerate(steps):
+        if step.event == "loss":
+            kept = steps[layout.daughters[number][0]].host
+            marks[number, 1] += (
+                (1 if kept == layout.sides[step.host, 0] else -1) * 0.5 * places.lane
+            )
+            stubs.append([(x[number], y[number]), marks[number]])
+    ax.add_collection(LineCollection(stubs, colors=style.LOOKS["loss"].colour, lw=width, zorder=2))
+    _draw_arrows(ax, arrows, dot, width)
+    labels.avoid_lines([*lines, *(arrow[:2] for arrow in arrows)])
+    return marks
+
+
+def _draw_arrows(ax: Axes, arrows: list[Any], dot: float, width: float) -> None:
+    for kind, dashes in (("switch", "solid"), ("horizontal_spread", (0, (3, 1.5)))):
+        if not (chosen := [arrow for arrow in arrows if arrow[2] == kind]):
+            continue
+        tails, tips, _, support = map(np.array, zip(*chosen, strict=True))
+        along = (tips - tails) / np.maximum(np.hypot(*(tips - tails).T), 1e-9)[:, None]
+        bases, across = tips - along * dot, along[:, ::-1] * (0.36 * dot, -0.36 * dot)
+        colour = style.LOOKS[kind].colour
+        colours = [to_rgba(colour, 1 if one >= _LIKELY else 0.42) for one in support]
+        shafts, heads = (
+            np.stack([tails, bases], 1),
+            np.stack([tips, bases + across, bases - across], 1),
+        )
+        ax.add_collection(
+            LineCollection(
+                list(shafts),
+                colors=colours,
+                lw=0.9 * width,
+                ls=dashes,
+                zorder=2.5,
+                gid=f"{kind}-arrows",
+            )
+        )
+        ax.add_collection(PolyCollection(list(heads), facecolors=colours, lw=0, zorder=2.6))
+
+
+def _draw_marks(
+    canvas: Canvas, history: History, marks: np.ndarray, dot: float, labels: NodeLabels
+) -> None:
+    groups: dict[tuple[str, str], list[int]] = {}
+    for number, step in enumerate(history.steps):
+        if step.event in KINDS:
+            support = (
+                history.support[step.node, KINDS.index(step.event)]
+                if step.event in KINDS[:3]
+                else 1
+            )
+            groups.setdefault((step.event, _fill(support)), []).append(number)
+    for (kind, fill), numbers in sorted(groups.items(), key=lambda item: -KINDS.index(item[0][0])):
+        size = dot * (1 if kind in KINDS[:3] else 0.75)
+        canvas.ax.plot(*marks[numbers].T, ls="", zorder=3, gid=kind, **_mark(kind, fill, size))
+    labels.avoid_points(marks, dot / 2)
+    for step, mark in zip(history.steps, marks, strict=True):
+        if step.event in KINDS[:3]:
+            labels.add(history.symbiont_names.node[step.node], mark, (dot / 2, dot / 2), style.INK)
+            canvas.hint(mark[0], mark[1], 0.7 * dot, node_hint(history, step))
+
+
+def _fill(support: float) -> str:
+    return "full" if support >= _SURE else "left" if support >= _LIKELY else "empty"
+
+
+def _mark(kind: str, fill: str, size: float, colour: str = "") -> dict[str, Any]:
+    _, own_colour, marker = style.LOOKS[kind]
+    return {
+        "marker": marker,
+        "markersize": size * (0.82 if marker in "sD" else 1),
+        "markeredgewidth": size / 7 if kind in KINDS[:3] else 0,
+        "color": colour or own_colour,
+        "markerfacecolor": "white" if fill == "empty" else colour or own_colour,
+        "markerfacecoloralt": "white",
+        "fillstyle": "left" if fill == "left" else "full",
+    }
+
+
+def _draw_legend(ax: Axes, history: History) -> None:
+    def key(label: str, look: dict[str, Any]) -> Any:
+        return style.key(label, look.pop("color"), look.pop("marker"), **look)
+
+    kinds = KINDS if history.data.multiple_associations else KINDS[:4]
+    keys = [key(style.LOOKS[kind].title, _mark(kind, "full", 5.5)) for kind in kinds]
+    levels = {"full": f"\u2265 {_SURE}", "left": f"\u2265 {_LIKELY}", "empty": f"< {_LIKELY}"}
+    support = [
+        key(f"Event's support {level}", _mark("cospeciation", fill, 5.5, style.GREY))
+        for fill, level in levels.items()
+    ]
+    colour = style.LOOKS["switch"].colour
+    lines = [
+        style.key(f"Donor and recipient \u2265 {_LIKELY}", colour, linewidth=1.1),
+        style.key(f"Donor and recipient < {_LIKELY}", colour, linewidth=1.1, alpha=0.42),
+    ]
+    if history.host_is_resolved.any():
+        lines.append(style.key("Host split not in the input", _RESOLVED_BAND, linewidth=6))
+    if history.symbiont_is_resolved.any():
+        lines.append(style.key("Symbiont split not in the input", style.INK, lw=1, linestyle=":"))
+    blank = [style.key("", "none")] * (-len(keys) % 3)
+    keys = [*keys, *blank, *support, *lines]
+    keys += [style.key("", "none")] * (-len(keys) % 3)
+    style.legend(ax, keys, loc="lower left", ncols=len(keys) // 3, columnspacing=1.0)

@@ -1,0 +1,84 @@
+"""The symbiont tree, with a pie of the three events' support at each node."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+
+from ..core.events import KINDS
+from ..data.tree import Tree
+from ..results.arguments import require_reconciliation
+from ..results.result import Result
+from . import style
+from .canvas import PAGE_HEIGHT, Canvas
+from .node_labels import NodeLabels, node_hint
+
+_HEADER, _FOOTER, _MARGIN, _GAP = 6.0, 20.0, 8.0, 4.0
+_TALLEST_ROW, _LOWEST_ROW = 15.0, 7.5
+_LABELS_SHARE = 0.36
+_CORNERS_A_TURN = 32
+
+
+def support_height(tree: Tree) -> float:
+    row = np.clip((PAGE_HEIGHT - _HEADER - _FOOTER) / tree.n_tips, _LOWEST_ROW, _TALLEST_ROW)
+    return float(_HEADER + max(tree.n_tips * row, 50) + _FOOTER)
+
+
+def support(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw each symbiont node's support for cospeciation, duplication and switch; return the axis.
+
+    If the tree is uncertain, the name of a node is followed by the frequency of its clade.
+    """
+    history = require_reconciliation(result)._drawn
+    tree = history.data.symbiont
+    canvas = Canvas(ax, support_height(tree))
+    ax, row = canvas.ax, (canvas.height - _HEADER - _FOOTER) / tree.n_tips
+    tips, size = style.roomy_labels(
+        tree.tip_names, style.tip_font_size(row), _LABELS_SHARE * canvas.width
+    )
+    right = canvas.width - _MARGIN - max((label.width + _GAP for label in tips), default=0)
+    y, level = _HEADER + row * (tree.first_tip + 0.5), np.zeros(tree.n_nodes)
+    for node in np.flatnonzero(~tree.is_tip)[::-1]:
+        children = [tree.left[node], tree.right[node]]
+        y[node], level[node] = y[children].mean(), level[children].max() + 1
+    x = right - (right - _MARGIN) * level / (level[0] + 0.7)
+    for label, tip in zip(tips, tree.tip_nodes, strict=False):
+        ax.text(right + _GAP, y[tip], label.text, size=size, va="center", **style.AS_TEXT)
+    lines = [[(_MARGIN, y[0]), (x[0], y[0])]] + [
+        [(x[parent], y[parent]), (x[parent], y[node]), (x[node], y[node])]
+        for node, parent in enumerate(tree.parent[1:], start=1)
+    ]
+    dashes = [":" if is_resolved else "-" for is_resolved in history.symbiont_is_resolved]
+    ax.add_collection(
+        LineCollection(lines, colors=style.INK, lw=np.clip(row / 12, 0.25, 0.8), ls=dashes)
+    )
+
+    radius = float(np.clip(min(0.42 * row, 0.5 * (right - _MARGIN) / (level[0] + 0.7)), 1.1, 5.5))
+    steps = [step for step in history.steps if step.event in KINDS[:3]]
+    centres = np.column_stack([x, y])
+    _draw_pies(ax, centres[~tree.is_tip], history.support[~tree.is_tip], radius)
+    labels = NodeLabels(canvas, min(5.5, 0.6 * row), right)
+    labels.avoid_lines(lines)
+    labels.avoid_points(centres[~tree.is_tip], radius)
+    for step in steps:
+        name, frequency = history.symbiont_names.node[step.node], history.frequency[step.node]
+        name += f" {frequency:.0%}" * bool(frequency < 0.995)
+        labels.add(name, centres[step.node], (radius, radius), style.INK)
+        canvas.hint(x[step.node], y[step.node], radius + 1, node_hint(history, step))
+    keys = [style.key(*style.LOOKS[kind][:2], "o", markeredgewidth=0) for kind in KINDS[:3]]
+    style.legend(ax, keys, loc="lower center", ncols=3, handlelength=0.8)
+    return ax
+
+
+def _draw_pies(ax: Axes, centres: np.ndarray, shares: np.ndarray, radius: float) -> None:
+    edges = np.pad(shares.cumsum(axis=1), ((0, 0), (1, 0)))
+    for event, kind in enumerate(KINDS[:3]):
+        slices = []
+        for centre, start, end in zip(centres, edges[:, event], edges[:, event + 1], strict=True):
+            if end > start:
+                turns = (
+                    2 * np.pi * np.linspace(start, end, 2 + int(_CORNERS_A_TURN * (end - start)))
+                )
+                rim = centre + radius * np.column_stack([np.sin(turns), -np.cos(turns)])
+                slices.append(np.vstack([centre, rim]))
+        colour = style.LOOKS[kind].colour
+        ax.add_collection(PolyCollection(slices, facecolors=colour, lw=0, zorder=3, gid=kind))

@@ -1,0 +1,78 @@
+"""Where the steps of a reconciliation run, are shown, and are kept for a run that resumes."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ...core.lanes import DOUBLE_LANES
+from ...engine.progress import Progress
+from ...engine.seeding import Stream, generator
+from ...storage.steps import Arrays, Steps
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+#: A task of this many cells takes some tens of milliseconds.
+_CELLS_A_TASK = 3_000_000
+
+
+class Effort(NamedTuple):
+    """The default is quiet, forgetful and on one thread, as suits one of many pairs of trees."""
+
+    seed: int
+    place: tuple[int, ...] = ()  # sets its random streams apart
+    share: float = 1.0  # of the whole answer
+    threads: int = 1
+    client: Any = None
+    progress: Progress = Progress()
+    steps: Steps = Steps(None)
+
+    def generator(self, purpose: str, number: int = 0) -> np.random.Generator:
+        return generator(self.seed, Stream.RECONCILIATION, *purpose.encode(), number, *self.place)
+
+    def show(self, step: str, share_done: float, detail: str) -> None:
+        self.progress.show(f"Reconciliation, {step}", share_done, detail)
+
+    def map(
+        self, function: Callable[[Task], Outcome], tasks: Iterable[Task], most: float = math.inf
+    ) -> Iterator[Outcome]:
+        """In order, on at most `most` threads, or else on the Dask workers."""
+        if self.client is not None:
+            from ...engine.dask_workers import DaskWorkers
+
+            yield from DaskWorkers(self.client).map(function, tasks)
+            return
+        if (threads := int(max(1, min(self.threads, most)))) == 1:
+            yield from map(function, tasks)
+            return
+        pool = ThreadPoolExecutor(threads, "amocoala")
+        try:
+            yield from pool.map(function, tasks)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def each(
+        self,
+        step: str,
+        compute: Callable[[int], Arrays],
+        count: int,
+        most: float = math.inf,
+        shown: bool = True,
+    ) -> list[Arrays]:
+        """`count` tasks that are shown as they end, and not done again on resuming."""
+        found = [self.steps.get(f"{step} {number}") for number in range(count)]
+        missing = [number for number in range(count) if found[number] is None]
+        show = self.show if shown else lambda *_: None
+        show(step, 1 - len(missing) / max(count, 1), "starting")
+        for number, arrays in zip(missing, self.map(compute, missing, most), strict=True):
+            found[number] = self.steps.put(f"{step} {number}", arrays)
+            show(step, (number + 1) / count, f"{number + 1:,} of {count:,}")
+        return [arrays for arrays in found if arrays is not None]
+
+
+def in_tasks(rows: np.ndarray, cells: int) -> list[np.ndarray]:
+    """Slices that fill whole lanes."""
+    size = DOUBLE_LANES * int(np.clip(_CELLS_A_TASK // cells, 1, 32))
+    return [rows[start : start + size] for start in range(0, len(rows), size)]

@@ -1,0 +1,247 @@
+"""What the reconciliation found."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import InputError
+from ...core.events import KINDS
+from ...core.phrases import in_words
+from ...data.history import History, Names, Step, node_names
+from ...data.tanglegram import Tanglegram, from_record
+from ...storage.database import Database
+from ..estimate import MANY_ASSOCIATIONS, Estimate
+from .model import ENOUGH, PARAMETERS
+from .settings import USUAL_COSTS
+
+_KEY = "reconciliation"
+_POSTERIOR = ("accepted", "_vectors", "_weights")
+# Beyond this, a float no longer holds a count exactly.
+_LARGEST_EXACT_LOG = 12
+
+
+class ReconciliationEstimate(Estimate):
+    """The posterior of nine parameters, the support of each event, and one history of `data`.
+
+    `data` has the trees that the tables and figures show: the user's own, with any polytomies and
+    an unknown root settled as the histories best support. With `costs` there is no posterior.
+    """
+
+    _names = PARAMETERS
+
+    def __init__(self, database: Database, record: dict[str, Any]) -> None:
+        self._database, self._record = database, record
+        self.finished, self.epsilons = True, []
+        self.data = from_record(record["trees"])
+        costs = database.get("settings")["costs"]
+        self.costs = pd.Series(costs or USUAL_COSTS, KINDS)
+        self.least_cost: float = record["least_cost"]
+        self.congruence_p_value: float | None = record["congruence_p_value"]
+        self.time_feasible_share: float = record["time_feasible_share"]
+        self._posterior, self._has_draws = record.get("posterior", {}), costs is None
+        self.evaluations = self._posterior.get("evaluations", 0)
+        if self._has_draws:
+            kept = self.scored[self.scored["accepted"]].drop(columns="accepted")
+            self.accepted = kept.assign(weight=kept["weight"] / kept["weight"].sum())
+            self.accepted.index = pd.RangeIndex(len(kept))
+            self._vectors = kept[list(PARAMETERS)].to_numpy()
+            self._weights = self.accepted["weight"].to_numpy()
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _POSTERIOR:
+            raise InputError(
+                "This reconciliation was made with costs, so it has histories and no posterior. "
+                "See its counts and events, or leave out the costs."
+            )
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    @property
+    def effective_sample_size(self) -> float:
+        return float(self._posterior.get("effective_sample_size", 0))
+
+    @property
+    def optima(self) -> float:
+        """The number of histories that have the least cost; infinite if no float can hold it."""
+        log = self._record["log10_optima"]
+        return round(10**log) if log < _LARGEST_EXACT_LOG else 10**log if log < 308 else np.inf
+
+    @cached_property
+    def scored(self) -> pd.DataFrame:
+        """Every vector whose likelihood was stored, with its weight."""
+        if not self._has_draws:
+            return self.accepted
+        table = pd.DataFrame(self._database.scored(_KEY, 0, 0))
+        return table.drop(columns=["t", "position", "kept"])
+
+    @cached_property
+    def history(self) -> Any:
+        """The posterior as a `pyabc.History` of one generation, held in memory."""
+        from pyabc import History as Run
+        from pyabc import Parameter, Particle, Population
+
+        run: Any = Run("sqlite://")
+        run.store_initial_data(None, {}, {}, {}, [_KEY], "", "", "")
+        vectors = self.accepted[list(PARAMETERS)].to_dict("records")
+        particles = [
+            Particle(0, Parameter(vector), weight, {}, 0.0)
+            for vector, weight in zip(vectors, self._weights.tolist(), strict=True)
+        ]
+        run.append_population(0, 0.0, Population(particles), self.evaluations, [_KEY])
+        return run
+
+    @cached_property
+    def _drawn(self) -> History:
+        record, data = self._record, self.data
+        return History(
+            data,
+            list(map(Step, *(record["steps"][field] for field in Step._fields))),
+            node_names(data.host, "H", data),
+            node_names(data.symbiont, "S", data),
+            np.array(record["support"]),
+            np.array(record["joint_support"]),
+            np.array(record["frequency"]),
+            np.isin(np.arange(data.host.n_nodes), record["resolved_hosts"]),
+            np.isin(np.arange(data.symbiont.n_nodes), record["resolved_symbionts"]),
+        )
+
+    @cached_property
+    def counts(self) -> pd.DataFrame:
+        """By kind of event: the `mean`, a 90% interval, and the number in the `drawn` history."""
+        counts = np.array(self._record["counts"])
+        low, high = np.quantile(counts, [0.05, 0.95], axis=0, method="inverted_cdf")
+        drawn = Counter(self._record["steps"]["event"])
+        columns = {"mean": counts.mean(axis=0), "low": low, "high": high}
+        return pd.DataFrame(columns | {"drawn": [drawn[kind] for kind in KINDS]}, list(KINDS))
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """For each inner symbiont node: the support of each event, and its part in the history."""
+        drawn, hosts = self._drawn, [*self._drawn.host_names.node, ""]
+        steps = [step for step in drawn.steps if step.event in KINDS[:3]]
+        nodes = [step.node for step in steps]
+        table = _named(drawn.symbiont_names, nodes)
+        table[list(KINDS[:3])] = drawn.support[nodes]
+        table = table.assign(
+            event=[step.event for step in steps],
+            host=[hosts[step.host] for step in steps],
+            recipient=[hosts[step.recipient] for step in steps],
+            support=drawn.joint_support[nodes],
+            frequency=drawn.frequency[nodes],
+            in_input=~drawn.symbiont_is_resolved[nodes],
+        )
+        return _by_name(table)
+
+    @cached_property
+    def hosts(self) -> pd.DataFrame:
+        """The two tips that find each inner host node."""
+        nodes = np.flatnonzero(~self.data.host.is_tip).tolist()
+        table = _named(self._drawn.host_names, nodes)
+        table["frequency"] = np.array(self._record["host_frequency"])[nodes]
+        return _by_name(table.assign(in_input=~self._drawn.host_is_resolved[nodes]))
+
+    @cached_property
+    def switches(self) -> pd.DataFrame:
+        """The `expected` number of switches from each `donor` to each `recipient`."""
+        names, switches = np.array(self._drawn.host_names.node, object), self._record["switches"]
+        table = pd.DataFrame({side: names[switches[side]] for side in ("donor", "recipient")})
+        table["expected"] = np.array(switches["expected"], float)
+        return table.sort_values("expected", ascending=False, kind="stable", ignore_index=True)
+
+    @cached_property
+    def spreads(self) -> pd.DataFrame:
+        """For each link, the chance that it came by a horizontal spread."""
+        data, links = self.data, self.data.link_indices.tolist()
+        rows = [(data.symbiont.tip_names[s], data.host.tip_names[h]) for s, h in links]
+        table = pd.DataFrame(rows, columns=["symbiont", "host"])
+        return table.assign(horizontal_spread=self._record["gained"])
+
+    @cached_property
+    def roots(self) -> pd.DataFrame:
+        """If the symbionts' root was unknown: its `probability` on the branch above each `node`."""
+        chances = np.array(self._record["root_chances"])
+        nodes = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)].tolist()
+        return _named(self._drawn.symbiont_names, nodes).assign(probability=chances[nodes])
+
+    @property
+    def _drawn_cost(self) -> float:
+        return float(f"{self.counts['drawn'] @ self.costs:.14g}")
+
+    def _summary(self) -> dict[str, Any]:
+        posterior: dict[str, Any] = {"finished": True}
+        if self._has_draws:
+            posterior = super()._summary() | {"interval90": self.interval(0.9).T.to_dict("list")}
+            del posterior["epsilons"]
+        counts = {
+            kind: {"mean": mean, "interval90": [low, high]}
+            for kind, mean, low, high, _ in self.counts.itertuples()
+        }
+        return posterior | {
+            "counts": counts,
+            "time_feasible_share": self.time_feasible_share,
+            "costs": self.costs.to_dict(),
+            "least_cost": self.least_cost,
+            "log10_optima": self._record["log10_optima"],
+            "cost_of_drawn_history": self._drawn_cost,
+            "congruence_p_value": self.congruence_p_value,
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        names = ["events", "hosts", "switches", "spreads", *["roots"] * (len(self.roots) > 0)]
+        return {f"{name}.csv": getattr(self, name) for name in names}
+
+    def _columns(self) -> list[list[str]]:
+        return self._mean_and_interval(_KEY) if self._has_draws else []
+
+    def _note(self) -> str:
+        note = f"least cost {self.least_cost:g}"
+        if self.congruence_p_value is not None:
+            note += f"; congruence p-value {self.congruence_p_value:.2g}"
+        size = f"effective sample size {self.effective_sample_size:.0f}; " * self._has_draws
+        return f"{size}{note}."
+
+    def _cautions(self, data: Tanglegram) -> Iterator[str]:
+        if data.multiple_associations > MANY_ASSOCIATIONS * data.n_symbionts:
+            yield (
+                "With this many multiple associations, the reconciliation tends to read splits "
+                "among symbionts that share their hosts as duplications. No known history has "
+                "tested it on such data."
+            )
+        if unsettled := self._posterior.get("unsettled"):
+            yield (
+                "The sampling of polytomies did not converge: independent chains disagree on "
+                f"{in_words(unsettled)}. Counts and support are rough, and probably understate "
+                "cospeciation. Resolve the largest polytomies, or analyse a part of the trees."
+            )
+        if self._has_draws and self.effective_sample_size < ENOUGH:
+            yield (
+                f"The reconciliation's posterior rests on {self.effective_sample_size:.0f} "
+                f"effective draws, under the {ENOUGH} that it aims for. Its intervals are rough; "
+                "see whether another seed agrees."
+            )
+        if not self._record["passes_time_test"]:
+            yield (
+                "No history was found whose switches are all possible in time, so the one shown "
+                "is not. Give every event a concentration above 0."
+            )
+        elif not self._has_draws and self._drawn_cost > self.least_cost * (1 + 1e-6):
+            yield (
+                f"No history of the least cost, {self.least_cost:g}, was found whose switches are "
+                f"all possible in time. The one shown is possible, and costs {self._drawn_cost:g}."
+            )
+
+
+def read(database: Database) -> ReconciliationEstimate | None:
+    record = database.get(_KEY)
+    return None if record is None else ReconciliationEstimate(database, record)
+
+
+def _named(names: Names, nodes: list[int]) -> pd.DataFrame:
+    return pd.DataFrame(names._asdict()).iloc[nodes].reset_index(drop=True)
+
+
+def _by_name(table: pd.DataFrame) -> pd.DataFrame:
+    return table.sort_values("node", key=lambda names: names.str.rjust(20), ignore_index=True)

@@ -1,0 +1,85 @@
+"""The parameters as points in which the prior is a standard normal, or is close to one.
+
+That folds in the long tails of a sparse prior, and leaves the posterior no heavier than a normal.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import betaincinv, ndtr
+
+from ...core.errors import InputError
+from ...core.events import EVENTS
+from ...parts.dirichlet import SMALLEST_PROBABILITY, PlainDirichlet, is_our_dirichlet
+from .model import PARAMETERS
+
+_DRAWS_TO_MATCH_A_PRIOR = 2000
+# Farther out, a normal's tail is below the smallest probability.
+_FARTHEST = 30.0
+
+
+class Space:
+    def __init__(self, prior: Any, has_spreads: bool) -> None:
+        self._prior, self._base = prior, prior
+        if not is_our_dirichlet(prior):
+            from ...parts.proposals import by_rows
+
+            self._prior = by_rows(prior)
+            self._base = _broader_dirichlet(self._prior)
+        self._free = np.flatnonzero(self._base.concentrations)
+        self._others = 5 if has_spreads else 2
+        self.dimensions = len(self._free) - 1 + self._others
+
+    def vectors(self, points: np.ndarray) -> np.ndarray:
+        """One row of PARAMETERS for each point."""
+        points = points.clip(-_FARTHEST, _FARTHEST)
+        lower, upper = ndtr(points).T, ndtr(-points).T
+        vectors, rest = np.zeros((len(points), len(PARAMETERS))), np.ones(len(points))
+        alphas = np.array(self._base.concentrations)[self._free]
+        for axis, event in enumerate(self._free[:-1]):
+            share, left_over = _beta(
+                alphas[axis], alphas[axis + 1 :].sum(), lower[axis], upper[axis]
+            )
+            vectors[:, event], rest = rest * share, rest * left_over
+        vectors[:, self._free[-1]] = rest
+        vectors[:, self._free] = np.maximum(vectors[:, self._free], SMALLEST_PROBABILITY)
+        vectors[:, len(EVENTS) : len(EVENTS) + self._others] = lower[-self._others :].T
+        vectors[:, -1] /= upper[-1]  # horizontal is the odds of a uniform
+        return vectors
+
+    def draw_prior(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        vectors = self.vectors(rng.standard_normal((size, self.dimensions)))
+        vectors[:, : len(EVENTS)] = self._prior._draw(rng, size)
+        return vectors
+
+    def log_prior(self, points: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+        """Up to a constant."""
+        thetas, normal = vectors[:, : len(EVENTS)], -np.square(points).sum(axis=1) / 2
+        if self._prior is self._base:
+            return np.where(self._base._covers(thetas), normal, -np.inf)
+        with np.errstate(divide="ignore"):
+            ratio = np.log(self._prior._density(thetas)) - np.log(self._base._density(thetas))
+        return np.where(np.isfinite(ratio), normal + ratio, -np.inf)
+
+
+def _beta(a: float, b: float, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, ...]:
+    """A quantile and one minus it, each exact where it is small."""
+    if a == 1:
+        logs = np.where(lower < 0.5, np.log1p(-np.minimum(lower, 0.5)), np.log(upper)) / b
+        return -np.expm1(logs), np.exp(logs)
+    share, rest = betaincinv(a, b, lower), betaincinv(b, a, upper)
+    return np.where(share < rest, share, 1 - rest), np.where(share < rest, 1 - share, rest)
+
+
+def _broader_dirichlet(prior: Any) -> PlainDirichlet:
+    """One with the mean of a user's prior and half its concentration, to propose from."""
+    draws = prior._draw(np.random.default_rng(0), _DRAWS_TO_MATCH_A_PRIOR)
+    for event, values in zip(EVENTS, draws.T, strict=True):
+        if values.any() and np.mean(values == np.median(values)) + np.mean(values == 0) > 0.01:
+            raise InputError(
+                f"The prior gives {event} one exact value in many of its draws, so it has no "
+                "density to sample. Fix an event at 0 in every draw, or in none."
+            )
+    mean = draws.mean(axis=0)
+    concentration = (mean * (1 - mean)).sum() / draws.var(axis=0).sum() - 1
+    return PlainDirichlet(*(mean * concentration / 2))

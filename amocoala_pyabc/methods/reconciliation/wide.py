@@ -1,0 +1,108 @@
+"""Numbers that never underflow: a mantissa, divided by 2^256 for each unit of a level.
+
+A cost is such a number too, with a level so high that a sum keeps only its cheapest terms, and the
+mantissa counts them. So one recursion, and one walk down its tables, serves chances and costs.
+"""
+
+import math
+import operator
+from typing import Any
+
+import numpy as np
+
+from ...core.compiling import step
+from ...core.lanes import define, lane, load, with_lane
+from ...simulation.generator import uniform
+from ...simulation.layout import NONE
+
+WIDE = np.dtype([("wide", np.float64, 2)])
+LEVEL, MANTISSA = 0, 1
+#: Counts of histories move a level by less than half of this.
+LEVELS_A_COST = 1024
+_BITS = 256
+_UNIT, _LARGEST = 2.0**_BITS, 2.0 ** (_BITS // 2)
+
+
+def from_chances(chances: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        levels = np.round(-np.log2(chances) / _BITS)
+    shifts = np.where(chances > 0, levels * _BITS, 0).astype(int)
+    return _table(levels, np.where(chances > 0, np.ldexp(chances, shifts), 1))
+
+
+def from_costs(whole_costs: np.ndarray) -> np.ndarray:
+    return _table(whole_costs * LEVELS_A_COST, np.ones_like(whole_costs))
+
+
+def _table(levels: np.ndarray, mantissas: np.ndarray) -> np.ndarray:
+    return np.stack([levels, mantissas], axis=-1).view(WIDE)[..., 0]
+
+
+def logarithm(table: np.ndarray) -> np.ndarray:
+    return np.log(table["wide"][..., MANTISSA]) - table["wide"][..., LEVEL] * math.log(_UNIT)
+
+
+def cost_and_count(number: np.void) -> tuple[int, float]:
+    """The least whole cost, and the decimal logarithm of the number of ways to reach it."""
+    level, mantissa = number["wide"].tolist()
+    cost = round(level / LEVELS_A_COST)
+    return cost, math.log10(mantissa) - (level - cost * LEVELS_A_COST) * math.log10(_UNIT)
+
+
+@step
+def _times(one: Any, other: Any) -> Any:
+    level = lane(one, LEVEL) + lane(other, LEVEL)
+    mantissa = lane(one, MANTISSA) * lane(other, MANTISSA)
+    if mantissa < 1 / _LARGEST:
+        level, mantissa = level + 1, mantissa * _UNIT
+    elif mantissa > _LARGEST:
+        level, mantissa = level - 1, mantissa / _UNIT
+    return with_lane(with_lane(one, LEVEL, level), MANTISSA, mantissa)
+
+
+@step
+def _plus(one: Any, other: Any) -> Any:
+    if lane(other, LEVEL) < lane(one, LEVEL):
+        one, other = other, one
+    return with_lane(one, MANTISSA, lane(one, MANTISSA) + _at_level(other, lane(one, LEVEL)))
+
+
+@step
+def _at_level(number: Any, level: float) -> float:
+    """Its mantissa at a level no higher than its own. Zero, of infinite level, gives 0."""
+    gap = lane(number, LEVEL) - level
+    return lane(number, MANTISSA) * ((gap == 0) + (gap == 1) / _UNIT)
+
+
+define(operator.mul, WIDE, _times)
+define(operator.add, WIDE, _plus)
+
+
+@step
+def pick(options: np.ndarray, count: int, random: np.ndarray, sharpness: int) -> int:
+    """One of the first options, by its weight squared `sharpness` times. NONE if all are zero."""
+    total = load(options, 0)
+    for option in range(1, count):
+        total = total + load(options, option)
+    if lane(total, LEVEL) == np.inf:
+        return NONE
+    remaining = 0.0
+    for option in range(count):
+        remaining += _share(load(options, option), total, sharpness)
+    remaining *= uniform(random)
+    chosen = NONE
+    for option in range(count):
+        share = _share(load(options, option), total, sharpness)
+        if share > 0:
+            chosen, remaining = option, remaining - share
+            if remaining < 0:
+                break
+    return chosen
+
+
+@step
+def _share(number: Any, total: Any, sharpness: int) -> float:
+    share = _at_level(number, lane(total, LEVEL)) / lane(total, MANTISSA)
+    for _ in range(sharpness):
+        share *= share
+    return share

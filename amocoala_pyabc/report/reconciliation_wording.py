@@ -1,0 +1,88 @@
+"""The reconciliation in words."""
+
+from ..core.events import KIND_NAMES, KINDS
+from ..core.phrases import counted, in_words
+from ..methods.reconciliation.estimate import ReconciliationEstimate
+from ..results.arguments import require_reconciliation
+from ..results.result import Result
+
+_PLURALS = {kind: name + ("es" if name[-1] in "sh" else "s") for kind, name in KIND_NAMES.items()}
+
+
+def counts_in_words(found: ReconciliationEstimate) -> str:
+    counts, data = found.counts, found.data
+
+    def about(kind: str, verb: bool = False) -> str:
+        mean, low, high = round(counts["mean"][kind]), counts["low"][kind], counts["high"][kind]
+        number = f"{'about ' * bool(low < high)}{mean:,}"
+        name = KIND_NAMES[kind] if mean == 1 else _PLURALS[kind]
+        if verb:
+            name = f"was a {name}" if mean == 1 else f"were {name}"
+        return f"{number} {name}" + f" (90%: {low:,} to {high:,})" * bool(low < high)
+
+    splits = counts["mean"][list(KINDS[:3])].sort_values(ascending=False, kind="stable").index
+    others = KINDS[3:] if data.multiple_associations else KINDS[3:4]
+    lead = "" if found._has_draws else "In the histories of least cost: "
+    return (
+        f"{lead}Of {counted(data.n_symbionts - 1, 'split')} in the symbiont tree, "
+        f"{in_words([about(kind, verb=True) for kind in splits])}. The history also has "
+        f"{in_words([about(kind) for kind in others])}."
+    )
+
+
+def costs_phrase(found: ReconciliationEstimate) -> str:
+    costs = found.costs.head(6 if found.data.multiple_associations else 4)
+    return in_words([f"{cost:g} for a {KIND_NAMES[str(kind)]}" for kind, cost in costs.items()])
+
+
+def reconciliation_paragraph(result: Result) -> str:
+    found, data, settings = require_reconciliation(result), result.data, result.settings
+    spreads = ", with vertical and horizontal spreads" * (data.multiple_associations > 0)
+    histories = counted(len(found._record["counts"]), "history", "histories")
+    sentences = [
+        f"We reconciled the trees of {counted(data.n_hosts, 'host')} and "
+        f"{counted(data.n_symbionts, 'symbiont')} ({counted(data.n_links, 'link')}) with "
+        f"amocoala-pyabc {result.versions['amocoala-pyabc']} (seed {result.seed}).",
+        f"Its model of cospeciation, duplication, host switch and loss{spreads} resembles that of "
+        "Sinaimeri et al. (2022), but the reconciliation is this package's own method and no part "
+        "of their article.",
+    ]
+    if found._has_draws:
+        prior = settings["prior"].removeprefix("user's own ")
+        sentences += [
+            "The likelihood was summed exactly over all histories, and the posterior of its "
+            f"parameters sampled under the prior {prior} (effective sample size "
+            f"{found.effective_sample_size:,.0f}).",
+            *_about_uncertainty(result, found),
+            f"Counts and support come from {histories} drawn from the posterior.",
+        ]
+    else:
+        sentences.append(
+            f"Counts and support come from {histories} drawn evenly among those of least cost, "
+            f"with costs of {costs_phrase(found)}."
+        )
+    sentences.append(
+        f"The switches of {found.time_feasible_share:.0%} of them could be ordered in time."
+    )
+    if found.congruence_p_value is not None:
+        costs = f" (with costs of {costs_phrase(found)})" * found._has_draws
+        sentences.append(
+            f"Congruence was tested by comparing the least cost{costs} with that of "
+            f"{counted(settings['shuffles'], 'shuffle')} of the host tips (p = "
+            f"{found.congruence_p_value:.3g})."
+        )
+    return " ".join(sentences)
+
+
+def _about_uncertainty(result: Result, found: ReconciliationEstimate) -> list[str]:
+    if (doubts := result.data._uncertainty) is None:
+        return []
+    has_polytomies = doubts.host.soft.any() or doubts.symbiont.soft.any()
+    applies = {
+        "The resolutions of polytomies were sampled with the parameters.": has_polytomies,
+        "All rootings of the symbiont tree were weighed.": doubts.symbiont_root_unknown,
+        f"We pooled {found._posterior['pairs']} pairs of trees from the samples evenly.": (
+            found._posterior["pairs"] > 1
+        ),
+    }
+    return [sentence for sentence, is_so in applies.items() if is_so]
