@@ -1,3 +1,4 @@
+import csv
 import os
 import socket
 from pathlib import Path
@@ -39,6 +40,22 @@ def article_data():
 @pytest.fixture(scope="session")
 def field_data():
     return public_data("field")
+
+
+@pytest.fixture(scope="session")
+def field_index(field_data):
+    """The row of each public set in their index, with its `files`."""
+    with (field_data / "SOURCES.tsv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+    for row in rows:
+        names = row["files_host_symbiont_links"].split(" | ")
+        row["files"] = [field_data / row["path"] / name for name in names]
+    return {row["path"]: row for row in rows}
+
+
+@pytest.fixture(scope="session")
+def field_sets(field_index):
+    return {name: row["files"] for name, row in field_index.items()}
 
 
 @pytest.fixture

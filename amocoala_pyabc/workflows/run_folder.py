@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError, RunError
+from ..core.errors import InputError, RunError, Stalled
 from ..core.files import write_bytes, write_text
 from ..data.tanglegram import Tanglegram
 from ..figures.canvas import rendered
@@ -87,9 +87,16 @@ def run_into(
             if error.result:
                 with suppress(RunError):  # the first error says more
                     outputs.write(error.result)
-            raise
+            # The default once had two methods, and scripts count on its ending well when they do.
+            if not (method is None and isinstance(error, Stalled) and _has_both(error.result)):
+                raise
+            result = error.result
         outputs.write(result)
     return result
+
+
+def _has_both(result: Result) -> bool:
+    return all(one and one.finished for one in (result.published, result.calibrated))
 
 
 class _Outputs:

@@ -29,7 +29,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def short_report(monkeypatch):
     """Drawing the report takes longer than these runs, and has tests of its own."""
-    monkeypatch.setattr(report, "write_report", lambda result, path: path.write_text("report"))
+    monkeypatch.setattr(report, "report_html", lambda result, drawn: "report")
 
 
 @pytest.fixture(scope="module")
@@ -47,8 +47,10 @@ def summary():
     return json.loads((OUT / "summary.json").read_text())
 
 
-def test_the_default_is_both_methods_and_every_output(expected):
-    result = amocoala(f"run INPUT -o out --seed 1 {SIZES} --particles 20 --simulations 200")
+def test_both_methods_give_every_output_of_theirs(expected):
+    result = amocoala(
+        f"run INPUT -o out --method both --seed 1 {SIZES} --particles 20 --simulations 200"
+    )
     assert result.exit_code == 0
     assert "Clusters of the published scheme" in result.stdout and "90% interval" in result.stdout
     assert "Published, round 2: 100%" in result.stderr and "Warning: " in result.stderr

@@ -75,7 +75,7 @@ def test_the_headline_names_the_likeliest_event():
 
 
 def test_the_methods_give_the_settings_and_cite_what_is_listed():
-    methods = wording.methods(full_result())
+    [methods] = wording.methods(full_result())
     for fact in ("seed 1 ", "200 prior draws", "10 trees", "kept 40, 20 and 20", amo.__version__):
         assert fact in methods
     for result in (full_result(), calibrated_result()):

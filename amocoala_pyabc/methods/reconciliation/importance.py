@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import InputError, RunError
+from ...core.errors import Stalled
 from ...core.weighted import effective_sample_size
 from .effort import Effort, in_tasks
 from .likelihood import Likelihood, Values
@@ -55,7 +55,7 @@ def sample_posterior(
         points, vectors = np.vstack([points, new]), np.vstack([vectors, new_vectors])
         log_priors, logs = np.append(log_priors, new_priors), np.append(logs, new_logs)
         if logs.max() == -np.inf:
-            raise InputError(
+            raise Stalled(
                 "No history of these trees has only the events that the prior allows. Give every "
                 "event a concentration above 0."
             )
@@ -80,9 +80,7 @@ def _propose(
     found = 0
     while found < size:
         if len(batches) == _MOST_DRAWS_A_POINT:
-            raise RunError(
-                "Almost no proposed vector has a prior density above 0. Widen the prior."
-            )
+            raise Stalled("Almost no proposed vector has a prior density above 0. Widen the prior.")
         points = proposal.draw(rng, size)
         vectors = space.vectors(points)
         batches.append((points, vectors, log_priors := space.log_prior(points, vectors)))

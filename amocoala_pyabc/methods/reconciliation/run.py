@@ -118,7 +118,7 @@ def _summarised(
         record["posterior"] = {
             "pairs": len(drawn["effective"]),
             "evaluations": int(drawn["evaluations"].sum()),
-            "effective_sample_size": drawn["effective"].sum(),
+            "effective_sample_size": float(drawn["effective"].sum()),
             "unsettled": np.array([*PARAMETERS, "the likelihood"])[is_unsettled].tolist(),
         }
     return record
