@@ -79,7 +79,7 @@ def test_the_methods_give_the_settings_and_cite_what_is_listed():
     for fact in ("seed 1 ", "200 prior draws", "10 trees", "kept 40, 20 and 20", amo.__version__):
         assert fact in methods
     for result in (full_result(), calibrated_result()):
-        cited = re.findall(r"(\w+) et al\. (\d{4})", wording.methods(result))
+        cited = re.findall(r"(\w+) et al\. (\d{4})", " ".join(wording.methods(result)))
         listed = [
             re.match(r"(\w+) .*?\((\d{4})\)", t).groups() for t, _ in wording.references(result)
         ]

@@ -109,9 +109,10 @@ def test_with_costs_there_are_histories_and_no_posterior(small):
         _ = result.mean
 
 
-@pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
-def test_a_least_cost_that_time_forbids_is_said_so(field_sets):
-    result = amo.reconcile(amo.read(*field_sets["coala_nexus/SFC"]), costs=(0, 1, 1, 1), **QUICK)
+def test_a_least_cost_that_time_forbids_is_said_so():
+    trees = "((a,(b,c)),((d,(e,f)),g));", "((A,B),((((C,D),(E,F)),(G,H)),I));"
+    data = amo.Tanglegram(*trees, dict(zip("ABCDEFGHI", "agefcdffe", strict=True)))
+    result = amo.reconcile(data, costs=(0, 3, 1, 3), **QUICK)
     found = result.reconciliation
     assert passes_time_test(found.data.host, found._drawn.steps)
     assert found.time_feasible_share == 0 and found.counts["drawn"] @ found.costs > found.least_cost
