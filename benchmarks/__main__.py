@@ -8,19 +8,18 @@ from pathlib import Path
 
 import click
 
-from . import accuracy, commands, vectors
+from . import accuracy, commands, reading, reconciliation, vectors
 from .measuring import Row
 
 QUICK = ("vector", "data-sets", "size", "workers", "start-up", "sfc")
-SLOW = ("large", "accuracy")
+SLOW = ("large", "accuracy", "reading", "coverage", "dated", "uncertain", "reconcile", "least-cost")
 
 
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(QUICK + SLOW))
 @click.option("--java", metavar="CLASSPATH", help="Also run the Java AmoCoala that is built there.")
-@click.option(
-    "--field", type=Path, help="The folder of public data sets, for `data-sets` and `large`."
-)
+@click.option("--empress", metavar="PYTHON", help="Also run the eMPRess that this Python imports.")
+@click.option("--data", type=Path, default="../shared/data", help="Holds `field` and `dated`.")
 @click.option(
     "--against",
     type=click.Path(exists=True, path_type=Path),
@@ -30,16 +29,18 @@ SLOW = ("large", "accuracy")
 def main(
     parts: tuple[str, ...],
     java: str | None,
-    field: Path | None,
+    empress: str | None,
+    data: Path,
     against: Path | None,
     work: Path | None,
 ) -> None:
-    """Measure the named parts; by default all but `large` and `accuracy`."""
+    """Measure the named parts; by default the quick ones."""
     cores = os.cpu_count() or 1
     click.echo(f"{platform.platform()}, {cores} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as scratch:
         work = work or Path(scratch)
         work.mkdir(parents=True, exist_ok=True)
+        field = data / "field" if (data / "field").is_dir() else None
         rows_of = {
             "vector": vectors.per_vector(work, java),
             "data-sets": vectors.by_data_set(work, field, against),
@@ -49,6 +50,12 @@ def main(
             "sfc": commands.on_sfc(work),
             "large": commands.on_large_sets(work, field),
             "accuracy": accuracy.accuracy(work),
+            "reading": reading.tree_samples(work),
+            "coverage": reconciliation.coverage(),
+            "dated": reconciliation.dated(data, work, empress),
+            "uncertain": reconciliation.uncertain(data),
+            "reconcile": reconciliation.speed(data, work),
+            "least-cost": reconciliation.cost_speed(data, work, empress),
         }
         for part in parts or QUICK:
             click.echo(f"\n## {part}\n")

@@ -65,7 +65,9 @@ def dated(data: Path, work: Path, empress: str | None) -> Iterator[Row]:
         theirs = _by_empress(data, work, empress, truth)
     for name, scenes in [*((scene, [scene]) for scene in SCENES), ("first four", SCENES[:4])]:
         row = {"scene": name} | _scores(*ours, scenes)
-        yield row | {f"eMPRess {k}": v for k, v in (_scores(*theirs, scenes) if theirs else {}).items()}
+        yield row | {
+            f"eMPRess {k}": v for k, v in (_scores(*theirs, scenes) if theirs else {}).items()
+        }
 
 
 def _scores(sets: pd.DataFrame, nodes: pd.DataFrame, scenes: Any) -> Row:
@@ -111,7 +113,8 @@ def uncertain(data: Path) -> Iterator[Row]:
         before = rootless.roots["probability"].cumsum().shift(fill_value=0)
         rows.append(
             {
-                "splits collapsed": 1 - pd.concat([collapsed.events, collapsed.hosts])["in_input"].mean(),
+                "splits collapsed": 1
+                - pd.concat([collapsed.events, collapsed.hosts])["in_input"].mean(),
                 "shift of the share": _share(collapsed)[0] - whole[0],
                 "interval, whole": np.ptp(whole[1:]),
                 "interval, collapsed": np.ptp(_share(collapsed)[1:]),
@@ -169,7 +172,9 @@ def speed(data: Path, work: Path) -> Iterator[Row]:
     }
     for name, sources in inputs.items():
         options = "-o", work / "reconciled", "--seed", 1, "--overwrite"
-        usage = median_usage(partial(amocoala, "reconcile", *sources, *options), 3 if name == "SFC" else 1)
+        usage = median_usage(
+            partial(amocoala, "reconcile", *sources, *options), 3 if name == "SFC" else 1
+        )
         found = amo.open_result(work / "reconciled").reconciliation
         yield {"data": name} | usage.row() | {"effective": round(found.effective_sample_size)}
 
