@@ -1,7 +1,7 @@
 """Error and coverage on known truths. It takes about an hour, and goes on where it stopped."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -21,11 +21,13 @@ TRIALS = {
 }
 
 
-def accuracy(work: Path) -> Iterator[Row]:
+def accuracy(work: Path, methods: Collection[str] = ("calibrated", "published")) -> Iterator[Row]:
     for name, counts in TRIALS.items():
         source = work / f"{name}.nex"
         source.write_text(nexus_text(_data(name)))
         for method, truths in counts.items():
+            if method not in methods:
+                continue
             folder = work / f"{name}_{method}"
             options = "--method", method, "-n", truths, "--min-symbionts", 8, "--seed", SEEDS[name]
             amocoala("calibrate", source, "-o", folder, "--resume", *options)
