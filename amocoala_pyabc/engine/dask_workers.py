@@ -96,8 +96,8 @@ class DaskWorkers:
             elif time.monotonic() - last_had_workers > SECONDS_WITHOUT_WORKERS:
                 raise RunError(
                     f"The Dask cluster has had no worker for {SECONDS_WITHOUT_WORKERS:g} s. "
-                    "Start one with `dask worker ADDRESS`, where amocoala-pyabc is installed, then "
-                    "resume."
+                    "Start one with `dask worker ADDRESS --dashboard-address 127.0.0.1:0`, where "
+                    "amocoala-pyabc is installed, then resume."
                 )
         self._tasks.discard(task)
         with _plain_errors():
@@ -136,8 +136,8 @@ def _packed(job: Job) -> bytes:
         return cloudpickle.dumps(job)
     except (TypeError, pickle.PicklingError) as error:
         raise InputError(
-            f"Your own metric cannot be sent to Dask workers ({error}). Let it hold no open file, "
-            "lock or connection, or use threads."
+            f"Your own metric or statistic cannot be sent to Dask workers ({error}). Let it hold "
+            "no open file, lock or connection, or use threads."
         ) from error
 
 

@@ -8,6 +8,7 @@ from importlib import import_module
 
 import pytest
 from distributed import Client, LocalCluster
+from sklearn.linear_model import Ridge
 from small_runs import (
     CALIBRATED,
     after_first_save,
@@ -36,6 +37,11 @@ def test_two_workers_give_what_one_thread_gives(small, dask_client):
 def test_two_workers_give_the_calibrated_draws_of_one_thread(small, dask_client):
     found = amo.infer(small, client=dask_client.scheduler.address, **CALIBRATED)
     assert_same(found, calibrated_run(small))
+
+
+def test_workers_measure_a_users_statistic(small, dask_client):
+    own = {"statistics": {"links": lambda data: data.n_links}, "learner": Ridge()} | CALIBRATED
+    assert_same(amo.infer(small, client=dask_client, **own), amo.infer(small, threads=1, **own))
 
 
 def test_the_data_are_sent_once_for_all_rounds(small, dask_client, monkeypatch):
