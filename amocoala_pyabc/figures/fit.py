@@ -76,5 +76,5 @@ def _histogram(ax: Axes, simulated: np.ndarray, row: pd.Series) -> None:
         gid=f"observed-{row.name}",
     )
     style.plain_frame(ax, "bottom")
-    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=is_count, min_n_ticks=1))
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=is_count, min_n_ticks=1))
     ax.set(ylim=(0, 1.15 * heights.max()), yticks=[])
