@@ -20,13 +20,13 @@ def tree_samples(work: Path) -> Iterator[Row]:
     links.write_text("".join(f"{name}:{'ab'[at % 2]}\n" for at, name in enumerate(_NAMES[1:])))
     rng = random.Random(1)
     cases: list[tuple[str, Callable[[random.Random], str], list[str]]] = [
-        ("BEAST, with rates", _beast, []),
+        ("BEAST on Windows, with rates", _beast, []),
         ("MrBayes", _mrbayes, ["--symbiont-outgroup", _NAMES[0]]),
         ("Newick list", _bootstrap, ["--midpoint", "symbiont"]),
         ("Newick list", _bootstrap, ["--symbiont-root", "unknown"]),
     ]
     for form, write, options in cases:
-        sample.write_text(write(rng))
+        sample.write_text(write(rng), newline="\r\n" if write is _beast else "\n")
         check = partial(amocoala, "check", host, sample, links, "--burn-in", 0, *options)
         described = {"form": form, "options": " ".join(options[:1])}
         yield described | {"file MB": sample.stat().st_size / 1e6} | median_usage(check).row()

@@ -1,6 +1,7 @@
 """`amocoala check`."""
 
 import json
+import sys
 
 import click
 
@@ -21,4 +22,7 @@ def command(source: Source, seed: int | None, as_json: bool) -> None:
     from ..io.description import description, summary
 
     data = source.read(seed)
-    click.echo(json.dumps(summary(data), indent=2) if as_json else description(data))
+    text = json.dumps(summary(data), indent=2) if as_json else description(data)
+    # A heading may have letters that the terminal's code page lacks.
+    encoding = sys.stdout.encoding or "utf-8"
+    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))

@@ -34,6 +34,7 @@ _NOT_TEXT = {
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x0b", "\x0c", "\x85", "\u2028", "\u2029")
 _NON_ASCII_RUN = re.compile(r"[A-Za-z]?[^\x00-\x7f]+[A-Za-z]?")
 _GUESSING_SAMPLE = 2_000_000
+_LARGE = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,9 @@ def open_file(path: str | os.PathLike[str]) -> File:
         raise InputError(f"Cannot read {origin[:300]}: {cause}. Check the path.") from None
     if len(content) > limits.MAX_FILE_BYTES:
         raise limits.file_too_large(origin)
+    if len(content) > _LARGE and content[:1000].isascii() and b"\0" not in content[:1000]:
+        # Done here, this spares a third copy of a large sample of trees from Windows.
+        content = content.replace(b"\r\n", b"\n")
     return File(origin, content)
 
 

@@ -88,6 +88,10 @@ def test_repair_takes_only_the_unknown_link_out_of_random_tables(tmp_path):
         "hare,9,9,9,0,1,0|shrew,9,9,9,0,0,1",
         "host,what,@A,@B,@C|vole,examined,9,9,9|vole,infected,1,0,0|rat,infected,0,1,0|"
         "hare,infected,0,1,0|shrew,examined,9,9,9|shrew,infected,0,0,1",
+        "hare,0,1,0|host,@A,@B,@C|rat,0,1,0|shrew,0,0,1|vole,1,0,0",
+        "host,Fallen,@A,@B,@C|vole,7,x,,|rat,3,,x,|hare,1,,x,|shrew,9,,,x",
+        "@A,vole,-|@B,rat,hare|@C,shrew,-",
+        "host,parasite,lice|vole,@A,3|rat,@B,1|hare,@B,2|shrew,@C,1|hare,@C,0",
         "@A,@B,@C,|1,0,0,vole|0,1,0,rat|0,1,0,hare|0,0,1,shrew",
         "@A @B @C|1 0 0 vole|0 1 0 rat|0 1 0 hare|0 0 1 shrew",
         "@A @B @C host|1 1 0 0 vole|2 0 1 0 rat|3 0 1 0 hare|4 0 0 1 shrew",
@@ -106,6 +110,7 @@ def test_tables_that_are_read(tmp_path, text):
     "text",
     [
         "bird,louse,n|1,@A,3|2,@B,3|4,@B,1|3,@C,2",
+        "parasite,n_hosts,host|@A,2,1|@B,1,2|@B,1,4|@C,4,3",
         "parasite,host,Zahl|@A,1,3|@B,2,3|@B,4,1|@C,3,2",
         "parasite,host1,host2|@A,1,NA|@B,2,4|@C,3,NA",
         "host parasite|1 3 @C|2 1 @A|3 2 @B|4 4 @B",
@@ -205,6 +210,7 @@ def test_a_refusal_has_a_remedy(tmp_path, trees, text, message, remedy, hosts):
         (WORDS, "host,parasite|stoat,trix|vole,@A|rat,@B", {}, r"'trix' \(line 2"),
         (WORDS, "stoat,trix,Lyon|vole,@A,Graz|rat,@B,Lyon", {}, r"'trix' \(line 1"),
         (WORDS, "bat,Trix_obesa|vole,@A|rat,@B", {}, r"'bat' \(line 1"),
+        (WORDS, "stoat,Trix_obesa|vole,@A|rat,@B", {}, r"'stoat' \(line 1"),
         (WORDS, "voles,trix|vole,@A|rat,@B", {}, r"'voles' \(line 1"),
         (NUMBERS, "9,trix|1,@A|2,@B", {}, r"'9' \(line 1"),
         (WORDS, "@A vole|   rat|@B hare", {}, "line 2: the cell .* 'rat' is blank"),

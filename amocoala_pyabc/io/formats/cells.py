@@ -10,6 +10,8 @@ from ..draft import SIDES, Side
 from ..labels import TipIndex
 
 MISSING = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "none"})
+#: What people write in a column of labels for no label.
+NO_LABEL = MISSING | {"-", "\u2013", "\u2014", "."}
 
 _NO_TIPS: frozenset[str] = frozenset()
 _YES = frozenset({"true", "t", "yes", "y", "x", "+", "present", "\u2713", "\u2714"})

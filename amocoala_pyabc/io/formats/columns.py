@@ -7,7 +7,7 @@ from functools import cached_property
 from ...core.errors import InputError
 from ...core.phrases import listed, shown
 from ..draft import SIDES, Side
-from .cells import MISSING, Taxa, presence
+from .cells import NO_LABEL, Taxa, presence
 from .headings import Sign, sign_of
 from .table import Row
 
@@ -37,8 +37,9 @@ class Column:
     @cached_property
     def is_coded(self) -> bool:
         """Numbers, marks and single letters can match tips by chance."""
-        coded = (n for cell, n in self.cells.items() if len(cell) < 2 or presence(cell) is not None)
-        return 2 * sum(coded) > self.n_filled
+        cells = {cell: n for cell, n in self.cells.items() if self.taxa.names(cell)} or self.cells
+        coded = (n for cell, n in cells.items() if len(cell) < 2 or presence(cell) is not None)
+        return 2 * sum(coded) > sum(cells.values())
 
     @cached_property
     def is_serial(self) -> bool:
@@ -75,7 +76,7 @@ class Column:
 
 
 def is_blank(cell: str, taxa: Taxa) -> bool:
-    return not cell or (cell.lower() in MISSING and cell not in taxa)
+    return not cell or (cell.lower() in NO_LABEL and cell not in taxa)
 
 
 def column_named(index: int, heading: str) -> str:

@@ -19,7 +19,7 @@ _LABEL = _words_of("species taxon taxa name tip label leaf otu asv lineage strai
 _ORGANISM = _words_of(
     "animal ant aphid bacteria bacterium bat bee beetle bird butterfly coral fig fish flea fly "
     "flies fungi fungus gopher insect lice louse mammal mite moth nematode phage plant pollinator "
-    "primate rodent tick virus viruses wasp worm"
+    "primate rodent tick tree virus viruses wasp worm"
 )
 _NUMBERING = _words_of("id code no nr num number index row record sample specimen individual")
 #: A 0 under one of these says that there is no link.
@@ -27,7 +27,7 @@ _FINDING = _words_of(
     "abundance abund association associated burden count detected freq frequency found hit "
     "incidence infected infection infested intensity interaction link linked load obs observation "
     "observed occurrence parasitised parasitized percent pos positive presence present prev "
-    "prevalence proportion read strength value visit weight anzahl nombre cantidad abundancia"
+    "prevalence proportion read strength value visit anzahl nombre cantidad abundancia"
 )
 #: Without a word that says otherwise, these count what was found.
 _AMOUNT = _words_of("n no nr num number total sum records specimens individuals samples cases")
@@ -37,10 +37,10 @@ _EFFORT = _words_of(
 )
 _ATTRIBUTE = _words_of(
     "adult age altitude area author body captive citation collector comment country date day "
-    "depth diet distance elev elevation family female genus habitat island juvenile lat latitude "
-    "length locality location lon long longitude male mass method month note order plot "
+    "depth diet distance elev elevation family female gender genus habitat island juvenile lat "
+    "latitude length locality location lon long longitude male mass method month note order plot "
     "population ref reference region remark rep replicate richness season sex site source stage "
-    "station temp temperature time tissue transect trap voucher year yr"
+    "station temp temperature time tissue transect trap type voucher year yr"
 )
 _ORDINAL = _words_of(
     "first second third fourth st nd rd th main primary secondary other further additional extra "
@@ -121,13 +121,22 @@ def reads_as_heading(cell: str) -> bool:
     return bool(found & (_HOST | _SYMBIONT | _LABEL)) or found <= _KNOWN
 
 
+def has_word_of_headings(cell: str) -> bool:
+    return bool(_singulars(cell) & _KNOWN)
+
+
+def counts_organisms(heading: str) -> bool:
+    """Whether numbers under this heading, such as "lice", are counts."""
+    return bool(found := _singulars(heading)) and found <= _SYMBIONT | _ORGANISM
+
+
 def is_finding(heading: str) -> bool:
     """Whether the heading is of counts, or of yes and no, that say if a pair is a link."""
     found = _singulars(heading)
     if found & (_EFFORT | _ATTRIBUTE) or found & {"id", "code"}:
         return False
     if found & _FINDING or heading.strip() == "%":
-        return not (found & {"weight"} and found & _HOST)
+        return True
     listed = words(heading)
     # "Number of lice" counts, but "host number" and a bare "No." identify.
     is_serial = listed[-1:] in (["no"], ["nr"]) or (len(listed) > 1 and listed[-1] in _NUMBERING)

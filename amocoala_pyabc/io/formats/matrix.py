@@ -1,6 +1,8 @@
 """Links as an association matrix, either way round."""
 
 from collections.abc import Collection, Iterator
+from functools import cached_property
+from itertools import compress
 
 from ...core.errors import InputError
 from ...core.phrases import listed, shown
@@ -147,9 +149,10 @@ class Matrix(Reading):
                 header.row,
                 "cannot tell whether this is the header of a matrix or a link. " + REMEDY,
             )
-        for at in range(self.label_column):
+        others = set(range(len(self.headings))) - {self.label_column, *self.tip_columns}
+        for at in sorted(others)[: sum(_COLUMNS_SEARCHED)]:
             column = Column(at, self.headings[at], header.body, self.taxa)
-            may_rival = column.is_coded and at not in self.tip_columns
+            may_rival = column.is_coded and (at < self.label_column or _are_sizes([*column.cells]))
             if may_rival and (row := column.rivals([self.labels], header.row_side)):
                 yield table.error(
                     row,
@@ -171,10 +174,8 @@ class Matrix(Reading):
         for row in table.rows():
             if row.number <= header.last_number or row.cells == header.row.cells:
                 continue
-            label, cells = (
-                row.cell(self.label_column),
-                row.cells + [""] * (len(self.headings) - len(row.cells)),
-            )
+            label = row.cell(self.label_column)
+            cells = row.cells + [""] * (len(self.headings) - len(row.cells))
             for at in unread:
                 cells[at] = ""
             meanings = {cell: presence(cell) for cell in set(cells)}
@@ -192,9 +193,7 @@ class Matrix(Reading):
                     skipped[self.headings[at]], cells[at] = None, ""
                     unread.append(at)
             header.check_agree(row, twins)
-            partners = [
-                h for h, cell in zip(self.headings, cells, strict=False) if meanings.get(cell)
-            ]
+            partners = list(compress(self.headings, map(meanings.get, cells)))
             if partners and not (label and all(partners)):
                 raise table.error(row, "a link has no row label or no column label. Add the label.")
             if partners:
@@ -214,7 +213,7 @@ class Matrix(Reading):
         table, header = self.table, self.header
         filled = [at for at in beside if any(row.cell(at) for row in header.body)]
         unused = [column_named(at, self.headings[at]) for at in filled]
-        titles = [row for row in table.sample if row.number < header.row.number]
+        titles = [row for row in table.sample if row.number <= header.last_title]
         rest = passed_over(unused, titles, table.unit)
         if rest or not table.is_frame:
             links.describe = lambda first: (
@@ -224,31 +223,43 @@ class Matrix(Reading):
 
     def _margin_columns(self, beside: list[int]) -> list[int]:
         """The columns of totals, sample sizes and text."""
-        margins, body = [], self.header.body
+        margins, header = [], self.header
+        rows = [row for row in header.body if row.cell(self.label_column) in self.taxa]
         for at, heading in enumerate(self.headings):
             if at == self.label_column or at in beside:
                 continue
-            if heading in self.taxa:
-                if len(heading) < 6 and is_margin(heading):
-                    values = [row.cell(at) for row in body]
-                    if self._only_resembles_tip(heading, self.headings, values, self.header.row):
-                        margins.append(at)
-            elif is_margin(heading) or any(
-                presence(row.cell(at)) is None
-                for row in body
-                if row.cell(self.label_column) in self.taxa
-            ):
+            if heading in self.taxa.of[opposite(header.row_side)]:
+                is_left_out = _may_be_size(heading) and self._only_resembles_tip(
+                    heading, self.headings, [row.cell(at) for row in rows], header.row
+                )
+            else:
+                values = [row.cell(at) for row in rows]
+                is_left_out = is_margin(heading) or None in map(presence, values)
+                is_left_out = is_left_out or self._are_sizes_among_marks(heading, values)
+            if is_left_out:
                 margins.append(at)
-        return margins + self.header.effort_columns(self.named)
+        return margins + header.effort_columns(self.named)
+
+    def _are_sizes_among_marks(self, label: str, values: list[str]) -> bool:
+        """Where 1 or x marks the links, larger numbers throughout are no taxon's."""
+        is_named_as_tip = shape(label) in self._shapes_of_tips and not is_plain_word(label)
+        return (
+            bool(label) and _are_sizes(values) and not (is_named_as_tip or self._has_counts(label))
+        )
+
+    @cached_property
+    def _shapes_of_tips(self) -> set[str]:
+        return {shape(name) for tips in self.taxa.of.values() for name in tips.names[:50]}
 
     def _is_margin_row(self, row: Row, unread: list[int]) -> bool:
         label = row.cell(self.label_column)
         if not label:
             is_outermost = self.header.is_outermost(row)
             return is_outermost and _are_sizes([row.cell(at) for at in self.tip_columns])
-        if label not in self.taxa:
-            return is_margin(label)
-        if len(label) < 6 and is_margin(label):
+        if label not in self.taxa.of[self.header.row_side]:
+            values = [row.cell(at) for at in self.tip_columns]
+            return is_margin(label) or self._are_sizes_among_marks(label, values)
+        if _may_be_size(label):
             labels = [other.cell(self.label_column) for other in self.header.body]
             values = [row.cell(at) for at in self.tip_columns]
             return self._only_resembles_tip(label, labels, values, row)
@@ -278,7 +289,8 @@ class Matrix(Reading):
         """Whether links are marked by counts, and not by 1."""
         rows = [row for row in self.header.body if row.cell(self.label_column) != but]
         columns = [at for at in self.tip_columns if self.headings[at] != but]
-        return any(presence(row.cell(at)) and row.cell(at) != "1" for row in rows for at in columns)
+        cells = {row.cell(at) for row in rows for at in columns}
+        return any(_are_sizes([cell]) for cell in cells)
 
     def _has_missing(self, cells: list[str], values: Collection[str], unread: list[int]) -> bool:
         """A blank is a missing value only where other cells spell out their zeros."""
@@ -314,6 +326,11 @@ class Matrix(Reading):
                     "marks a link. Write 0 for no link, and 1 or a count for a link.",
                 )
         return columns
+
+
+def _may_be_size(tip: str) -> bool:
+    """Such as n, N and total."""
+    return len(tip) < 6 and is_margin(tip)
 
 
 def _are_sizes(values: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from itertools import takewhile
 
 from ...core.phrases import shown
 from ..draft import SIDES, Side
@@ -19,8 +20,11 @@ class Header:
     def __init__(self, table: Table, taxa: Taxa, label_column: int) -> None:
         self.table, self.taxa, self.label_column = table, taxa, label_column
         self.n_tips, self.row_side, self.row = self._find_row()
-        self.above = [row for row in table.sample if row.number < self.row.number][-1:]
-        self.below = [row for row in table.sample if row.number > self.row.number]
+        # Sorting a sheet may move the header down among the rows.
+        titles = list(takewhile(lambda row: not self._starts_matrix(row), table.sample))
+        self.last_title = titles[-1].number if titles else -1
+        self.above = titles[-1:]
+        self.below = [row for row in table.sample[len(titles) :] if row is not self.row]
         wide = [row for row in self.below if row.width > 1]
         self.body = [row for row in wide if row.cell(label_column) in taxa] or wide
         n_values = n_cells = 0
@@ -37,11 +41,16 @@ class Header:
         #: How many cells a row needs.
         self.n_cells = len(self.headings)
         self.holds_values = 2 * n_values > n_cells or self._has_values_under_tips()
-        self.last_number = self.row.number
+        #: Up to this row, nothing is a link.
+        self.last_number = self.last_title
         #: The labels of the header's other rows, which give no links.
         self.skipped_rows: list[str] = []
         self.subheadings = self._find_subheadings()
         self.stated_side = self._stated_side()
+
+    def _starts_matrix(self, row: Row) -> bool:
+        label = row.cell(self.label_column)
+        return row is self.row or (label in self.taxa and row.width > 1 and not is_effort(label))
 
     def _others(self, row: Row) -> list[str]:
         return row.cells[: self.label_column] + row.cells[self.label_column + 1 :]
@@ -54,7 +63,7 @@ class Header:
         return len(columns) > 1 and not any(map(self.taxa.names, set(cells)))
 
     def _find_row(self) -> tuple[int, Side, Row]:
-        """The row that names most tips. It cannot come below a row that has a tip's label."""
+        """The row that names most tips. Below a row with a tip's label, they must be no numbers."""
         sample, taxa = self.table.sample, self.taxa
         labels = [row.cell(self.label_column) for row in sample]
         choices = []
@@ -68,6 +77,13 @@ class Header:
             if labels[position] in taxa and row.width > 1 and not is_sizes:
                 break
         (n_tips, _), side, row = max(choices, key=lambda choice: choice[0])
+        if row.cell(self.label_column) in taxa and all(
+            presence(cell) is not None for cell in set(self._others(row))
+        ):
+            for later, label in zip(sample, labels, strict=True):
+                texts = [cell for cell in later.cells if presence(cell) is None]
+                if label not in taxa and (n_found := taxa.count(texts, opposite(side))) > 1:
+                    return taxa.count(labels, side) + n_found, side, later
         return n_tips, side, row
 
     def _aligned(self) -> list[str]:

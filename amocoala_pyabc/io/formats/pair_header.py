@@ -8,7 +8,7 @@ from functools import cached_property
 from ..draft import SIDES
 from .cells import Taxa, presence
 from .columns import Column, Named, is_called
-from .headings import is_just_a_side, reads_as_heading, side_named, words
+from .headings import has_word_of_headings, is_just_a_side, reads_as_heading, side_named, words
 from .table import SPACES, Row, Table
 
 COLUMNS_SEARCHED = 100
@@ -81,7 +81,10 @@ class Top:
         is_short = headings[0] and all(len(row.cells) > len(headings) for row in self.body)
         is_short = is_short and max(widths) == len(headings) + 1
         if self._is_made_up(self.header):
-            headings = ["" if _MADE_UP.fullmatch(h) or h.isdecimal() else h for h in headings]
+            # A blank over the first column would mark it as row numbers.
+            headings[1:] = [
+                "" if _MADE_UP.fullmatch(h) or h.isdecimal() else h for h in headings[1:]
+            ]
         yield headings
         if is_short and len(set(row_names)) == len(row_names):
             yield ["", *headings]
@@ -165,15 +168,10 @@ class Top:
             return False
         if any(map(self._is_like_a_tip, labels.items())):
             return True
-        alike = [item for item in labels.items() if self._fits_shape(item)]
-        unlike = [cell for column, cell in labels.items() if (column, cell) not in alike]
-        if any(map(reads_as_heading, unlike)):
+        alike = [item[1] for item in labels.items() if self._fits_shape(item)]
+        if any(reads_as_heading(cell) for cell in labels.values() if cell not in alike):
             return False
-        if any("0" in shape(cell) for _, cell in alike):
-            return True
-        return any(not is_plain_word(cell) for _, cell in alike) and not any(
-            map(is_plain_word, unlike)
-        )
+        return any(not is_plain_word(cell) and not has_word_of_headings(cell) for cell in alike)
 
     def _is_like_cells_below(self, row: Row, column: Column) -> bool:
         cell = row.cell(column.index)

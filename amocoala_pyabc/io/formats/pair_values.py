@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from .cells import MISSING, presence
 from .columns import Column
-from .headings import is_about_something_else, is_effort, is_finding
+from .headings import counts_organisms, is_about_something_else, is_effort, is_finding
 from .table import Row
 
 _YEAR = re.compile(r"(1[6-9]|20)\d\d")
@@ -22,10 +22,13 @@ class Values:
     ) -> None:
         """`rows` gives the whole table. `is_grid` tells whether it lists every possible pair."""
         self.column, self.rows, self.is_grid = column, rows, is_grid
-        self.cancels = cache(self._cancels)
+        self._verdict = cache(self._cancels)
+
+    def cancels(self, row: Row) -> bool | None:
+        """None if the column may or may not be one of counts."""
+        return self._verdict(row.cell(self.column.index))
 
     def _cancels(self, cell: str) -> bool | None:
-        """None if the column may or may not be one of counts."""
         heading, meaning = self.column.heading, presence(cell)
         if meaning or is_about_something_else(heading):
             return False
@@ -46,12 +49,13 @@ class Values:
         if not cell:
             return self.is_grid()
         is_yes_or_no = all(value in ("1", "1.0") or not value[0].isdigit() for value in positive)
-        is_sure = not heading or (is_yes_or_no and len(positive) < len(readable))
+        is_sure = not heading or counts_organisms(heading)
+        is_sure = is_sure or (is_yes_or_no and len(positive) < len(readable))
         return True if is_sure or self.is_grid() else None
 
-    def affirms(self, cell: str, against: list[Column]) -> bool:
+    def affirms(self, row: Row, against: list[Column]) -> bool:
         """Whether this cell is as good a sign of a link as those columns are of none."""
-        heading = self.column.heading
+        heading, cell = self.column.heading, row.cell(self.column.index)
         if not presence(cell) or is_about_something_else(heading) or _YEAR.fullmatch(cell):
             return False
         # Some column must mark the pairs of a whole grid that are no links, and this one does not.
@@ -62,17 +66,19 @@ class Values:
     @cached_property
     def _cells(self) -> dict[str, int]:
         """The first rows tell, unless they hold only one of yes and no."""
-        if {True, False} <= set(map(presence, self.column.cells)):
-            return self.column.cells
-        cells = Counter(row.cell(self.column.index) for row in self.rows())
-        return {cell: n for cell, n in cells.items() if cell and cell.lower() not in MISSING}
+        for rows in (self.column.rows, self.rows()):
+            counts = Counter(row.cell(self.column.index) for row in rows)
+            cells = {cell: n for cell, n in counts.items() if cell and cell.lower() not in MISSING}
+            if {True, False} <= set(map(presence, cells)):
+                break
+        return cells
 
     @cached_property
     def _readable(self) -> dict[str, int]:
         """F is false only beside T, and N is no only beside Y. Otherwise they are codes."""
         letters = {cell.lower() for cell in self._cells if len(cell) == 1 and cell.isalpha()}
-        codes = letters.difference("x", *(pair for pair in ("tf", "yn") if letters >= set(pair)))
-        codes -= {"t", "y"} if len(letters) == 1 else set()
+        codes = letters.difference(*(pair for pair in ("tf", "yn") if letters >= set(pair)))
+        codes -= {"t", "y", "x"} if len(letters) == 1 else set()
         return {
             cell: n
             for cell, n in self._cells.items()

@@ -7,8 +7,8 @@ from itertools import product
 from ...core.errors import InputError
 from ...core.phrases import in_words, listed, shown
 from ..draft import SIDES, DraftLinks, Side
-from .cells import Taxa, opposite, presence
-from .columns import REMEDY, Column, Named, find_named, is_blank
+from .cells import NO_LABEL, Taxa, opposite
+from .columns import REMEDY, Column, Named, find_named
 from .headings import Sign, is_finding, is_just_a_side, side_named, stem
 from .pair_header import Top, is_comment
 from .pair_values import Values
@@ -16,7 +16,7 @@ from .readings import Reading
 from .table import SPACES, Row, Table, passed_over
 
 _MOST_CANDIDATES = 6
-_BETWEEN_LABELS = ("and", "&")
+_FILLERS = NO_LABEL | {"and", "&"}
 _OF_EITHER_SIDE = (Sign.OTHER_SIDE, Sign.MENTIONS_SIDE, Sign.NAMES_SIDE)
 
 
@@ -94,7 +94,9 @@ def _with_further(first: Column, other: Column, columns: list[Column], side: Sid
 
     def goes_on(column: Column) -> bool:
         if column.heading:
-            return bool(shared) and stem(column.heading) == shared
+            holds_labels = column.fit[side] > 0 or not column.is_coded
+            is_alike = bool(shared) and stem(column.heading) == shared
+            return is_alike and holds_labels and column.sign(side) >= Sign.NONE
         is_ragged_letters = column.n_filled < len(column.rows) and not any(
             cell[0].isdigit() for cell in column.cells
         )
@@ -170,12 +172,13 @@ class Pairs(Reading):
         n_columns, unpaired = len(self.columns), []
         cancelled: dict[Column, list[int]] = {}
         for row in self._rows():
+            if values and (column := self._cancelled_by(row, values, links)):
+                cancelled.setdefault(column, []).append(row.number)
+                continue
             firsts, seconds = self._labels(row, left), self._labels(row, right)
             if len(row.cells) > n_columns:
                 seconds += self._labels(row, range(n_columns, len(row.cells)))
-            if values and (column := self._cancelled_by(row, values, links)):
-                cancelled.setdefault(column, []).append(row.number)
-            elif not (firsts and seconds):
+            if not (firsts and seconds):
                 self._check_is_no_ditto(row, firsts, seconds, bool(links.partners))
                 unpaired.append(row.number)
             elif firsts[0] in taxa or not self._is_late_header(row, firsts[0], seconds[0]):
@@ -200,11 +203,12 @@ class Pairs(Reading):
                 yield row
 
     def _labels(self, row: Row, columns: Sequence[int]) -> list[str]:
-        return [
-            cell
-            for cell in map(row.cell, columns)
-            if not is_blank(cell, self.taxa) and (cell not in _BETWEEN_LABELS or cell in self.taxa)
-        ]
+        labels = []
+        for column in columns:
+            cell = row.cell(column)
+            if cell and (cell.lower() not in _FILLERS or cell in self.taxa):
+                labels.append(cell)
+        return labels
 
     def _is_grid(self) -> bool:
         """Whether this is a matrix in long form, which lists the pairs that are no links too."""
@@ -215,29 +219,26 @@ class Pairs(Reading):
         return min(n_left, n_right) > 1 and len(pairs) == n_left * n_right
 
     def _cancelled_by(self, row: Row, values: list[Values], links: DraftLinks) -> Column | None:
-        verdicts = [(each.column, each.cancels(row.cell(each.column.index))) for each in values]
-        against = [column for column, cancels in verdicts if cancels is not False]
+        against = [each for each in values if each.cancels(row) is not False]
         if not against:
             return None
-        sure = [column for column, cancels in verdicts if cancels]
-        is_opposed = len(values) > 1 and any(
-            each.affirms(row.cell(each.column.index), sure) for each in values
-        )
-        if sure and not is_opposed:
+        sure = [each.column for each in against if each.cancels(row)]
+        others = [each for each in values if each not in against]
+        if sure and not any(each.affirms(row, sure) for each in others):
             return sure[0]
-        if not any(is_finding(column.heading) for column in against) and any(
-            is_finding(each.column.heading) and presence(row.cell(each.column.index))
-            for each in values
+        doubted = against[0].column
+        if not any(is_finding(each.column.heading) for each in against) and any(
+            is_finding(each.column.heading) and each.affirms(row, []) for each in others
         ):
             return None
         if len(self.named) < len(SIDES):
             raise self.table.error(
                 row,
-                f"{against[0]} holds {shown(row.cell(against[0].index))}, which may mean that "
+                f"{doubted} holds {shown(row.cell(doubted.index))}, which may mean that "
                 "this pair is no link. If so, keep one column of counts and head it 'count'. If "
                 "not, give both --host-column and --symbiont-column.",
             )
-        change = f"Took pairs for links although {against[0]} holds 0 or no value beside them."
+        change = f"Took pairs for links although {doubted} holds 0 or no value beside them."
         links.changes += [change] * (change not in links.changes)
         return None
 

@@ -19,7 +19,6 @@ SPACES = " "
 _SEPARATORS = ("\t", ",", ";", ":", "|")
 _IN_QUOTES = r""""((?:[^"]|"")*+)"|'((?:[^'\n]|'')*+)'"""
 _WORD = re.compile(rf"(?:{_IN_QUOTES})(?!\S)|(\S+)")
-_QUOTE = re.compile("[\"']")
 _CONTENT = re.compile(r"\S")
 _SAMPLE_ROWS = (40, 1_000)
 _SAMPLE_CELLS = 50_000
@@ -185,8 +184,10 @@ class _Splitter:
             start = max(start, content.rfind("\n", start, found.start()) + 1)
             number += content.count("\n", counted_to, start)
             counted_to = start
-            _check_width(text, start, separator)
-            cells, start = self._record(content, start, separator)
+            end = _end_of_line(content, start)
+            if end - start > MAX_CELLS_IN_LINE:
+                _check_width(text, start, end, separator)
+            cells, start = self._record(content, start, end, separator)
             if separator == ":" and (pairs := self._pairs_on_one_line(cells)):
                 yield from (Row(number, pair) for pair in pairs)
             elif any(cells) and not self._is_caption(cells):
@@ -202,7 +203,7 @@ class _Splitter:
             return row
         for separator in (*_SEPARATORS, SPACES):
             n_doubtful = len(self.words.doubtful)
-            cells, _ = self._record(whole, 0, separator)
+            cells, _ = self._record(whole, 0, _end_of_line(whole, 0), separator)
             if len(self.words.doubtful) > n_doubtful:
                 del self.words.doubtful[n_doubtful:]
                 break
@@ -230,14 +231,16 @@ class _Splitter:
         labels = [cells[0], *(label for parts in inner for label in parts), cells[-1]]
         return [labels[at : at + 2] for at in range(0, len(labels), 2)]
 
-    def _record(self, content: str, start: int, separator: str) -> tuple[list[str], int]:
-        """The cells of the record at `start`, and where it ends."""
-        cells: list[str] = []
-        end = _end_of_line(content, start)
+    def _record(self, content: str, start: int, end: int, separator: str) -> tuple[list[str], int]:
+        """The cells of the record whose first line is `start:end`, and where it ends."""
+        line = content[start:end]
+        has_quotes = '"' in line or "'" in line
         if separator == SPACES:
-            line = content[start:end]
-            words = list(map(_unquoted, _WORD.finditer(line))) if _QUOTE.search(line) else None
-            return self.words.cells(words or line.split()), end
+            words = list(map(_unquoted, _WORD.finditer(line))) if has_quotes else line.split()
+            return self.words.cells(words), end
+        if not has_quotes:
+            return list(map(str.strip, line.split(separator))), end
+        cells: list[str] = []
         pattern = _cell_pattern(separator)
         last_quote = max(content.rfind(quote, start, end) for quote in "\"'")
         while start <= last_quote and (cell := pattern.match(content, start)):
@@ -251,12 +254,10 @@ class _Splitter:
         return cells + list(map(str.strip, content[start:end].split(separator))), end
 
 
-def _check_width(text: Text, start: int, separator: str) -> None:
-    most, end = MAX_CELLS_IN_LINE, _end_of_line(text.content, start)
-    if end - start > most:
-        cells = text.content[start:end].split(None if separator == SPACES else separator, most)
-        if len(cells) > most:
-            raise text.error(start, f"this line has over {most:,} cells. Write one pair a line.")
+def _check_width(text: Text, start: int, end: int, separator: str) -> None:
+    most = MAX_CELLS_IN_LINE
+    if len(text.content[start:end].split(None if separator == SPACES else separator, most)) > most:
+        raise text.error(start, f"this line has over {most:,} cells. Write one pair a line.")
 
 
 def _end_of_line(content: str, start: int) -> int:
