@@ -23,6 +23,8 @@ _NO |= {"falsch", "faux", "falso", "onwaar"}
 _NUMBER = re.compile(r"'?([-+]?)([.,]?[0-9][0-9.,' ]*+)(e[-+]?[0-9]+)?\s?%?")
 # Infected of examined.
 _FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([0-9]{1,9})")
+_SHAPES = ((r"[\s_]+", " "), (r"[^\W\dA-Z]+", "a"), (r"[A-Z]+", "A"), (r"\d+", "0"))
+_ONE_WORD = ("a", "Aa", "A")
 
 
 def cell_text(value: Any) -> str:
@@ -48,6 +50,18 @@ def presence(cell: str) -> bool | None:
         return None
     is_zero = not re.search("[1-9]", number[2])
     return None if number[1] == "-" and not is_zero else not is_zero
+
+
+def shape(label: str) -> str:
+    """Mus_musculus and Rattus rattus have one shape, and H12 another."""
+    label = label[:100]
+    for pattern, mark in _SHAPES:
+        label = re.sub(pattern, mark, label)
+    return label
+
+
+def is_plain_word(label: str) -> bool:
+    return len(label) > 2 and shape(label) in _ONE_WORD
 
 
 def opposite(side: Side) -> Side:

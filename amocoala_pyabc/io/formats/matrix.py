@@ -1,17 +1,16 @@
 """Links as an association matrix, either way round."""
 
 from collections.abc import Collection, Iterator
-from functools import cached_property
 from itertools import compress
 
 from ...core.errors import InputError
 from ...core.phrases import listed, shown
 from ..draft import SIDES, DraftLinks, Side
-from .cells import MISSING, Taxa, opposite, presence
+from .cells import MISSING, Taxa, is_plain_word, opposite, presence, shape
 from .columns import REMEDY, Column, Named, column_named, find_named
-from .headings import Sign, is_effort, is_finding, is_just_a_side, is_margin, reads_as_heading
+from .headings import Sign, is_just_a_side, is_margin, reads_as_heading
 from .matrix_header import Header
-from .pair_header import is_plain_word, shape
+from .matrix_margins import Margins, are_sizes
 from .readings import Reading
 from .table import SPACES, Row, Table, passed_over
 
@@ -152,7 +151,7 @@ class Matrix(Reading):
         others = set(range(len(self.headings))) - {self.label_column, *self.tip_columns}
         for at in sorted(others)[: sum(_COLUMNS_SEARCHED)]:
             column = Column(at, self.headings[at], header.body, self.taxa)
-            may_rival = column.is_coded and (at < self.label_column or _are_sizes([*column.cells]))
+            may_rival = column.is_coded and (at < self.label_column or are_sizes([*column.cells]))
             if may_rival and (row := column.rivals([self.labels], header.row_side)):
                 yield table.error(
                     row,
@@ -165,7 +164,8 @@ class Matrix(Reading):
         links = DraftLinks(table.origin, self.named_side or header.stated_side, table.unit)
         links.stated_by = "option" if self.named_side else "heading"
         beside = [at for at in range(self.label_column) if self.headings[at] not in taxa]
-        margins = self._margin_columns(beside)
+        margin_finder = Margins(header, self.labels, self.tip_columns)
+        margins = margin_finder.columns(beside) + header.effort_columns(self.named)
         twins = header.twins(self.named, margins)
         skipped = dict.fromkeys(header.name_of(at) for at in margins)
         skipped |= dict.fromkeys(header.skipped_rows)
@@ -183,7 +183,7 @@ class Matrix(Reading):
             if (is_remark or self._is_too_short(row)) and label not in taxa:
                 skipped[label or table.place(row)] = None
                 continue
-            if self._is_margin_row(row, unread):
+            if margin_finder.has_row(row, unread):
                 skipped[label or table.place(row)] = None
                 continue
             self._check_length(row)
@@ -221,77 +221,6 @@ class Matrix(Reading):
                 f"{table.place(header.row)}.{rest}"
             )
 
-    def _margin_columns(self, beside: list[int]) -> list[int]:
-        """The columns of totals, sample sizes and text."""
-        margins, header = [], self.header
-        rows = [row for row in header.body if row.cell(self.label_column) in self.taxa]
-        for at, heading in enumerate(self.headings):
-            if at == self.label_column or at in beside:
-                continue
-            if heading in self.taxa.of[opposite(header.row_side)]:
-                is_left_out = _may_be_size(heading) and self._only_resembles_tip(
-                    heading, self.headings, [row.cell(at) for row in rows], header.row
-                )
-            else:
-                values = [row.cell(at) for row in rows]
-                is_left_out = is_margin(heading) or None in map(presence, values)
-                is_left_out = is_left_out or self._are_sizes_among_marks(heading, values)
-            if is_left_out:
-                margins.append(at)
-        return margins + header.effort_columns(self.named)
-
-    def _are_sizes_among_marks(self, label: str, values: list[str]) -> bool:
-        """Where 1 or x marks the links, larger numbers throughout are no taxon's."""
-        is_named_as_tip = shape(label) in self._shapes_of_tips and not is_plain_word(label)
-        return (
-            bool(label) and _are_sizes(values) and not (is_named_as_tip or self._has_counts(label))
-        )
-
-    @cached_property
-    def _shapes_of_tips(self) -> set[str]:
-        return {shape(name) for tips in self.taxa.of.values() for name in tips.names[:50]}
-
-    def _is_margin_row(self, row: Row, unread: list[int]) -> bool:
-        label = row.cell(self.label_column)
-        if not label:
-            is_outermost = self.header.is_outermost(row)
-            return is_outermost and _are_sizes([row.cell(at) for at in self.tip_columns])
-        if label not in self.taxa.of[self.header.row_side]:
-            values = [row.cell(at) for at in self.tip_columns]
-            return is_margin(label) or self._are_sizes_among_marks(label, values)
-        if _may_be_size(label):
-            labels = [other.cell(self.label_column) for other in self.header.body]
-            values = [row.cell(at) for at in self.tip_columns]
-            return self._only_resembles_tip(label, labels, values, row)
-        # A second label, as in "vole, examined" above "vole, infected".
-        return self.labels.cells.get(label, 0) > 1 and any(
-            is_effort(row.cell(at)) and any(is_finding(r.cell(at)) for r in self.header.body)
-            for at in unread[1:]
-        )
-
-    def _only_resembles_tip(
-        self, label: str, labels: list[str], values: list[str], row: Row
-    ) -> bool:
-        """Whether n is the sample size, and not the tip N."""
-        is_exact = any(tips.exact(label) for tips in self.taxa.of.values())
-        namesakes = [other for other in labels if other.casefold() == label.casefold()]
-        if not _are_sizes(values) or (is_exact and len(namesakes) == 1 and self._has_counts(label)):
-            return False
-        if not is_exact and len(set(namesakes)) > 1:
-            return True
-        raise self.table.error(
-            row,
-            f"{shown(label)} may label a tip or sample sizes. Spell a tip as its tree does, and "
-            "label sample sizes 'examined'.",
-        )
-
-    def _has_counts(self, but: str) -> bool:
-        """Whether links are marked by counts, and not by 1."""
-        rows = [row for row in self.header.body if row.cell(self.label_column) != but]
-        columns = [at for at in self.tip_columns if self.headings[at] != but]
-        cells = {row.cell(at) for row in rows for at in columns}
-        return any(_are_sizes([cell]) for cell in cells)
-
     def _has_missing(self, cells: list[str], values: Collection[str], unread: list[int]) -> bool:
         """A blank is a missing value only where other cells spell out their zeros."""
         if any(value.lower() in MISSING for value in values):
@@ -326,14 +255,3 @@ class Matrix(Reading):
                     "marks a link. Write 0 for no link, and 1 or a count for a link.",
                 )
         return columns
-
-
-def _may_be_size(tip: str) -> bool:
-    """Such as n, N and total."""
-    return len(tip) < 6 and is_margin(tip)
-
-
-def _are_sizes(values: list[str]) -> bool:
-    return all(value[:1].isdecimal() and presence(value) for value in values) and any(
-        value != "1" for value in values
-    )

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from functools import cached_property
 
 from ..draft import SIDES
-from .cells import Taxa, presence
+from .cells import Taxa, is_plain_word, presence, shape
 from .columns import Column, Named, is_called
 from .headings import has_word_of_headings, is_just_a_side, reads_as_heading, side_named, words
 from .table import SPACES, Row, Table
@@ -16,20 +16,6 @@ COLUMNS_SEARCHED = 100
 # More unknown pairs than this at the top are links to unknown taxa, not titles.
 _MOST_TITLES = 5
 _MADE_UP = re.compile(r"(V|X|Var|Column ?|col_?|\.\.\.)\d\d?")
-_SHAPES = ((r"[\s_]+", " "), (r"[^\W\dA-Z]+", "a"), (r"[A-Z]+", "A"), (r"\d+", "0"))
-_ONE_WORD = ("a", "Aa", "A")
-
-
-def shape(label: str) -> str:
-    """Mus_musculus and Rattus rattus have one shape, and H12 another."""
-    label = label[:100]
-    for pattern, mark in _SHAPES:
-        label = re.sub(pattern, mark, label)
-    return label
-
-
-def is_plain_word(label: str) -> bool:
-    return len(label) > 2 and shape(label) in _ONE_WORD
 
 
 def is_comment(row: Row, taxa: Taxa) -> bool:

@@ -1,7 +1,7 @@
 """Links as one pair a row: an eMPRess mapping, or a table with columns of labels."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 from ...core.errors import InputError
@@ -52,15 +52,7 @@ def _choices(columns: list[Column], named: Named) -> Iterator[tuple[list[Column]
             not starts[side] or (len(others) == 1 and starts[side] == others)
         ):
             rest = [column for column in free if column not in others[:1]]
-            rest.sort(
-                key=lambda c: (
-                    c.sign(side) < Sign.MENTIONS_SIDE,
-                    -c.fit[side],
-                    -c.sign(side),
-                    c.is_coded,
-                    -c.n_filled,
-                )
-            )
+            rest.sort(key=partial(_promise, side), reverse=True)
             starts[side] = [*starts[side], *rest[:1]]
     for host, symbiont in product(starts["host"], starts["symbiont"]):
         hosts = given.get("host") or _with_further(host, symbiont, free, "host")
@@ -69,6 +61,11 @@ def _choices(columns: list[Column], named: Named) -> Iterator[tuple[list[Column]
             hosts, symbionts = [host], [symbiont]
         if set(hosts).isdisjoint(symbionts):
             yield hosts, symbionts
+
+
+def _promise(side: Side, column: Column) -> tuple[int, ...]:
+    sign = column.sign(side)
+    return sign >= Sign.MENTIONS_SIDE, column.fit[side], sign, not column.is_coded, column.n_filled
 
 
 def _candidates(columns: list[Column], side: Side) -> list[Column]:
