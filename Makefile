@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-oldest lint
+.PHONY: docs demo test test-oldest lint
 
 demo: .venv/package
 	$(BIN)/amocoala run dataset:demo -o demo-output --overwrite --seed 1
@@ -25,6 +25,9 @@ lint: .venv/test-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+docs: .venv/docs-tools
+	$(BIN)/sphinx-build -q -W -E -c docs . build/site
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -34,4 +37,8 @@ $(BIN)/python:
 
 .venv/test-tools: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	touch $@ .venv/package
+
+.venv/docs-tools: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
 	touch $@ .venv/package

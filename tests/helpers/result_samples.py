@@ -55,12 +55,12 @@ def odd_file():
 @cache
 def _full_folder():
     folder, data = Path(_SCRATCH, "full"), amo.read(odd_file())
-    run_into(folder, data, "both", {"seed": 1} | PUBLISHED | CALIBRATED, Running(threads=1))
+    run_into(folder, data, "all", {"seed": 1} | PUBLISHED | CALIBRATED, Running(threads=1))
     return folder
 
 
 def copy_of_full_run(tmp_path):
-    """The folder of a run of both methods, on data with odd labels."""
+    """The folder of a run of all methods, on data with odd labels."""
     return shutil.copytree(_full_folder(), tmp_path / "a run")
 
 

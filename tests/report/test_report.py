@@ -68,18 +68,27 @@ def test_repairs_are_listed_with_the_data(tmp_path):
 
 
 def test_the_headline_names_the_likeliest_event():
-    mean = full_result().calibrated.mean
+    mean = calibrated_result().calibrated.mean
     name = {"pc": "cospeciation", "pd": "duplication", "ps": "host switch", "pl": "loss"}
     expected = f"{name[mean.idxmax()]} the highest probability, {mean.max():.2f}"
-    assert expected in wording.headline(full_result())
+    assert expected in wording.headline(calibrated_result())
+
+
+def test_with_a_reconciliation_the_headline_counts_events_and_the_method_is_called_ours():
+    mean, low, high, _ = full_result().reconciliation.counts.loc["duplication"]
+    expected = f"about {mean:.0f} were duplications (90%: {low:.0f} to {high:.0f})"
+    assert wording.headline(full_result()).startswith(
+        f"Of 10 splits in the symbiont tree, {expected}"
+    )
+    assert "no part of their article" in wording.methods(full_result())[0]
 
 
 def test_the_methods_give_the_settings_and_cite_what_is_listed():
-    [methods] = wording.methods(full_result())
+    _, methods = wording.methods(full_result())
     for fact in ("seed 1 ", "200 prior draws", "10 trees", "kept 40, 20 and 20", amo.__version__):
         assert fact in methods
     for result in (full_result(), calibrated_result()):
-        cited = re.findall(r"(\w+) et al\. (\d{4})", " ".join(wording.methods(result)))
+        cited = re.findall(r"(\w+) et al\. \(?(\d{4})", " ".join(wording.methods(result)))
         listed = [
             re.match(r"(\w+) .*?\((\d{4})\)", t).groups() for t, _ in wording.references(result)
         ]

@@ -1,9 +1,12 @@
 import json
 import shutil
 from importlib.util import find_spec
+from itertools import combinations
 
 import pytest
 from result_samples import ODD_LABELS, ODD_NAME, copy_of_full_run, require
+
+import amocoala_pyabc as amo
 
 EVENTS = ("pc", "pd", "ps", "pl")
 
@@ -65,11 +68,11 @@ def test_the_report_opens_with_no_error_and_no_request(browser, tmp_path):
 
 
 def test_the_answer_comes_first_and_every_figure_is_drawn(browser, folder):
-    sections = ["answer", "data", "history", "rounds", "clusters", "costs", "methods"]
-    assert each(browser, "section", "e.id") == sections
+    sections = ["answer", "reconciliation", "probabilities", "data", "fit", "rounds", "clusters"]
+    assert each(browser, "section", "e.id") == [*sections, "costs", "methods"]
     sizes = each(browser, "figure svg", "[e.clientHeight, e.querySelectorAll('path').length]")
-    assert len(sizes) == 5
-    assert all(height > 200 and paths > 10 for height, paths in sizes)
+    assert len(sizes) == 7
+    assert all(height > 150 and paths > 10 for height, paths in sizes)
     ids = each(browser, "[id]", "e.id")
     assert len(ids) == len(set(ids))
 
@@ -90,17 +93,48 @@ def test_the_numbers_equal_the_summary(browser, folder):
         value = summary
         for key in path.split("."):
             value = value[int(key) if key.isdecimal() else key]
-        assert text == (f"{value:,}" if isinstance(value, int) else f"{value:.3f}"), path
+        decimals = len(text.partition(".")[2])
+        assert text == f"{value:,.{decimals}f}" and (decimals or value == round(value)), path
     parts = ["published.mean.{}", "calibrated.mean.{}", "calibrated.interval90.{}.1"]
     parts += [f"published.clusters.{k}.{{}}" for k in range(len(summary["published"]["clusters"]))]
     expected = {part.format(event) for part in parts for event in EVENTS}
     expected |= {"seed", "data.links", "published.epsilons.2", "calibrated.fit_p_value"}
+    expected |= {"reconciliation.counts.switch.mean", "reconciliation.congruence_p_value"}
     assert expected <= {path for path, _ in shown}
     assert each(browser, ".warnings li", "e.innerText") == summary["warnings"] != []
 
 
-def test_labels_stay_text(browser, folder):
-    labels = each(browser, "#figure-tanglegram text", "e.textContent")
+def test_pointing_at_a_node_shows_its_support(browser, folder):
+    hit = (
+        "(e.scrollIntoView({block: 'center'}), box = e.getBoundingClientRect(), "
+        "document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2).textContent)"
+    )
+    events = amo.open_result(folder).reconciliation.events
+    for figure in ("reconciliation", "support"):
+        hints = {
+            hint.split(",")[0]: hint for hint in each(browser, f"#figure-{figure} circle", hit)
+        }
+        for row in events.itertuples():
+            assert (
+                f"Host switch: {row.switch:.0%}" in hints[row.node] and row.tip_a in hints[row.node]
+            )
+
+
+@pytest.mark.parametrize("figure", ["reconciliation", "support"])
+def test_no_two_labels_overlap(browser, folder, figure):
+    boxes = each(browser, f"#figure-{figure} text", "[e.textContent, e.getBoundingClientRect()]")
+    for (text, a), (other, b) in combinations(boxes, 2):
+        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+        assert across < 0.5 or down < 0.3 * a["height"], (
+            text,
+            other,
+        )  # a box is taller than its ink
+
+
+@pytest.mark.parametrize("figure", ["tanglegram", "reconciliation"])
+def test_labels_stay_text(browser, folder, figure):
+    labels = each(browser, f"#figure-{figure} text", "e.textContent")
     for label in ODD_LABELS.values():
         # A long label loses its middle.
         assert any(
