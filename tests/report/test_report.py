@@ -92,7 +92,7 @@ def test_the_methods_give_the_settings_and_cite_what_is_listed():
         listed = [
             re.match(r"(\w+) .*?\((\d{4})\)", t).groups() for t, _ in wording.references(result)
         ]
-        assert sorted(cited) == listed
+        assert sorted(set(cited)) == listed
 
 
 def test_notebook_cells_keep_names_as_text():
