@@ -53,6 +53,7 @@ def command(**options: Any) -> None:
 def run_and_tell(
     source: Source, output: Path, method: str | None, resume: bool, overwrite: bool, **options: Any
 ) -> None:
+    from ..data.tanglegram import notable
     from ..workflows.run_folder import check_folder, run_into, stored_seed
 
     check_folder(output, resume, overwrite)
@@ -68,5 +69,5 @@ def run_and_tell(
             click.echo(error.result._text())
         raise
     click.echo(f"{result._text()}\n\nReport: {output / 'report.html'}")
-    for warning in result.warnings[len(result.data.changes) :]:  # reading has shown those
+    for warning in result.warnings[len(notable(result.data.changes)) :]:  # reading has shown those
         warn(warning)

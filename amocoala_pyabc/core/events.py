@@ -1,12 +1,12 @@
 """The four events, and the vector of their probabilities."""
 
 from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
+
+if TYPE_CHECKING:  # `--help` reads these names, and must not wait for numpy
+    import numpy as np
 
 EVENTS = ("pc", "pd", "ps", "pl")
 EVENT_NAMES = ("cospeciation", "duplication", "host switch", "loss")
@@ -18,8 +18,10 @@ KIND_NAMES = dict(zip(KINDS, (*EVENT_NAMES, "vertical spread", "horizontal sprea
 SUM_TOLERANCE = 0.02 + 1e-9
 
 
-def as_theta(vector: Any) -> NDArray[np.float64]:
+def as_theta(vector: Any) -> "np.ndarray":
     """Check (pc, pd, ps, pl), given in that order or by name, and normalise it."""
+    import numpy as np
+
     named = isinstance(vector, Mapping) or hasattr(vector, "keys")
     try:
         theta = np.array([vector[event] for event in EVENTS] if named else vector, dtype=float)
@@ -36,7 +38,7 @@ def as_theta(vector: Any) -> NDArray[np.float64]:
     return theta / theta.sum()
 
 
-def on_simplex(thetas: NDArray[np.float64]) -> NDArray[np.bool_]:
+def on_simplex(thetas: "np.ndarray") -> "np.ndarray":
     """For each row, whether it is four probabilities that sum to 1 but for rounding."""
     pc, pd, ps, pl = thetas.T
     return (abs(pc + pd + ps + pl - 1) < 1e-6) & (pc >= 0) & (pd >= 0) & (ps >= 0) & (pl >= 0)

@@ -12,7 +12,7 @@ from ..core import hooks
 from ..core.errors import AmoCoalaError, InputError
 from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import in_words
-from ..data.tanglegram import counts, from_record
+from ..data.tanglegram import counts, from_record, notable
 from ..methods.calibrated.estimate import CalibratedEstimate
 from ..methods.estimate import Estimate
 from ..methods.published.estimate import PublishedEstimate
@@ -48,7 +48,8 @@ class Result:
             found = {name: method.estimate(database) for name, method in METHODS.items()}
             vars(self).update(found)
             self._estimates = {name: one for name, one in found.items() if one is not None}
-            self.warnings = [*self.data.changes, *database.get("warnings", []), *self._cautions()]
+            changes = notable(self.data.changes)
+            self.warnings = [*changes, *database.get("warnings", []), *self._cautions()]
         except AmoCoalaError:
             raise
         except (LookupError, TypeError, ValueError) as error:

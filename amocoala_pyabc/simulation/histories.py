@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..core import checks
 from ..core.errors import RunError
-from ..core.events import as_theta
+from ..core.events import KINDS, as_theta
 from ..data.labelled import LabelledTree
 from ..data.tanglegram import Tanglegram
 from . import ghosts
@@ -20,7 +20,6 @@ from .simulator import Simulator
 from .spreads import SpreadTable
 
 MAX_ATTEMPTS = 100_000
-_COUNTED = ("cospeciation", "duplication", "switch", "loss", "vertical_spread", "horizontal_spread")
 
 
 @dataclass(frozen=True)
@@ -89,7 +88,7 @@ def histories(simulator: Simulator, theta: Any, seed: int, min_tips: int) -> Ite
         yield Simulation(
             tanglegram=ghosts.tanglegram(data, tree, "synthetic"),
             tree=tree,
-            events=dict(zip(_COUNTED, forest.counts[0].tolist(), strict=False)),
+            events=dict(zip(KINDS, forest.counts[0].tolist(), strict=False)),
             reconciliation=_reconciliation(work.lineages[: len(forest.nodes)]),
             theta=tuple(theta.tolist()),
             seed=seed,
@@ -104,7 +103,7 @@ def _reconciliation(lineages: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "parent": parent,
-            "event": ["stop" if event == NONE else _COUNTED[event] for event in lineages["event"]],
+            "event": ["stop" if event == NONE else KINDS[event] for event in lineages["event"]],
             "start": lineages["start"].astype(int),
             "host": lineages["arc"].astype(int),
             "target": np.where(has_target, lineages["target"].astype(int), NONE),

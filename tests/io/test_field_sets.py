@@ -1,7 +1,5 @@
 """Public data sets as their authors saved them, against the counts in their index."""
 
-import csv
-
 import pytest
 from input_samples import read_quietly
 
@@ -10,19 +8,9 @@ from amocoala_pyabc import InputError
 UNMATCHED = "matrix/warbler_mites_unmatched"
 
 
-@pytest.fixture(scope="module")
-def index(field_data):
-    with (field_data / "SOURCES.tsv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
-    for row in rows:
-        names = row["files_host_symbiont_links"].split(" | ")
-        row["files"] = [field_data / row["path"] / name for name in names]
-    return {row["path"]: row for row in rows}
-
-
-def test_every_set_has_the_stated_counts(index):
-    assert len(index) >= 49
-    for name, row in index.items():
+def test_every_set_has_the_stated_counts(field_index):
+    assert len(field_index) >= 49
+    for name, row in field_index.items():
         if name == UNMATCHED:
             continue
         needs_repair = row["binary"] == "no" or "not in tree" in row["quirks"]
@@ -39,16 +27,16 @@ def test_every_set_has_the_stated_counts(index):
 
 
 @pytest.mark.parametrize("repair", [False, True])
-def test_links_that_match_nothing_are_refused_with_both_kinds_of_label(index, repair):
+def test_links_that_match_nothing_are_refused_with_both_kinds_of_label(field_index, repair):
     shows = r"(?s)no link joins.*symbiont tree: 'Amerodectes_.*tips of that tree are 'NOPA_"
     with pytest.raises(InputError, match=shows):
-        read_quietly(*index[UNMATCHED]["files"], repair=repair)
+        read_quietly(*field_index[UNMATCHED]["files"], repair=repair)
 
 
 @pytest.mark.parametrize("name", ["Hantaviruses2013", "PocketGopherChewingLice2002"])
-def test_jane_and_corepa_give_the_same_links(index, name):
+def test_jane_and_corepa_give_the_same_links(field_index, name):
     def links(folder):
-        data = read_quietly(*index[f"{folder}/{name}"]["files"])
+        data = read_quietly(*field_index[f"{folder}/{name}"]["files"])
         return {f"{s}:{h}".lower().replace("_", " ") for s in data.links for h in data.links[s]}
 
     assert links("jane_nexus") == links("corepa_nexus")

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...core import checks
 from ...core.errors import InputError
+from ...core.events import KINDS
 from ..settings import Settings, setting
 
 USUAL_COSTS = (0.0, 1.0, 2.0, 1.0, 1.0, 2.0)
@@ -36,8 +37,6 @@ class ReconciliationSettings(Settings):
 
 
 def _checked_costs(costs: Any) -> tuple[float, ...]:
-    from ...core.events import KINDS
-
     if (
         isinstance(costs, str | bytes | Mapping)
         or not hasattr(costs, "__len__")
