@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..core import checks
 from ..core.errors import InputError
-from ..parts.descriptions import describe, is_same, rebuild
+from ..parts.descriptions import describe, difference, is_same, rebuild
 from .registry import CHOICES, DECLARED, METHODS, choice_of, methods_in
 
 
@@ -88,7 +88,7 @@ def _refuse_changes(record: Mapping[str, Any], stored: Mapping[str, Any]) -> Non
         if how.get("stored", True)
     } | dict(stored)
     changes = [
-        f"{name} is {'a different table' if name == 'spreads' else f'{new}, and was {old}'}"
+        f"{name} is {difference(old, new)}"
         for name, new in record.items()
         if not is_same(old := before.get(name, new), new)
         and not DECLARED[name].get("may_change", is_same)(old, new)

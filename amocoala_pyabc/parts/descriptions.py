@@ -55,6 +55,16 @@ def is_same(stored: Any, described: Any) -> bool:
     return bool(stored == (new["outline"] if new else described))
 
 
+def difference(stored: Any, described: Any) -> str:
+    """Completes "the setting is ..." for two descriptions that are not the same."""
+    if isinstance(stored, dict) or isinstance(described, dict):
+        return "a different table"
+    old, new = (_FINGERPRINTED.sub(r"\g<outline>", str(text)) for text in (stored, described))
+    if old == new:
+        return "your own as before, but its code or a value in it or its class has changed"
+    return f"{new}, and was {old}"
+
+
 def rebuild(name: str, description: Any) -> Any:
     """The inverse of `describe`."""
     if isinstance(description, dict):

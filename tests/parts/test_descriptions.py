@@ -88,7 +88,7 @@ def test_using_a_part_does_not_change_it(small):
 
 def test_resuming_refuses_a_changed_class_attribute(small, tmp_path):
     run(small, db=tmp_path, prior=with_member(1), tolerances=(0.2,))
-    with pytest.raises(amo.InputError, match="Cannot resume with other settings: prior"):
+    with pytest.raises(amo.InputError, match="prior is your own as before, but"):
         amo.infer(small, db=tmp_path, prior=with_member(2), resume=True)
 
 
