@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.events import EVENT_NAMES, EVENTS, KIND_NAMES
 from ..data.tanglegram import Tanglegram
-from ..methods.registry import METHODS
+from ..methods.registry import CHOICES, METHODS
 
 
 def answer_text(data: Tanglegram, settings: Mapping[str, Any], answers: Mapping[str, Any]) -> str:
@@ -21,9 +21,10 @@ def answer_text(data: Tanglegram, settings: Mapping[str, Any], answers: Mapping[
         means = ["mean", *(f"{mean:,.1f}" for mean in counts["mean"])]
         ends = (f"{low:,} to {high:,}" for low, high in counts[["low", "high"]].to_numpy())
         blocks.append(aligned([kinds, means, ["90% interval", *ends]]))
-    if columns := [column for one in answers.values() for column in one._columns()]:
-        names = (f"{name} ({event})" for event, name in zip(EVENTS, EVENT_NAMES, strict=True))
-        blocks.append(aligned([["Probabilities", *names], *columns]))
+    names = [f"{name} ({event})" for event, name in zip(EVENTS, EVENT_NAMES, strict=True)]
+    for methods in (["reconciliation"], CHOICES["both"]):  # one table for each model
+        if columns := [column for m in methods if m in answers for column in answers[m]._columns()]:
+            blocks.append(aligned([["", *names], *columns]))
     if answers:
         blocks.append("\n".join(f"{METHODS[m].title}: {one._note()}" for m, one in answers.items()))
     if "published" in answers and len(clusters := answers["published"].clusters):

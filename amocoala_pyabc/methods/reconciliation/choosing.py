@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...simulation.generator import simulation_seeds
+from ...simulation.layout import COSPECIATION, DUPLICATION, NONE, SWITCH
 from .histories import Histories, Tables
 from .pooling import MISSING
 from .walk import EVENT, HOST, RECIPIENT
@@ -44,6 +45,10 @@ def choose(
     has_node = pooled[..., EVENT] != MISSING
     histories = has_node.sum(axis=0)
     keys, times = np.unique(_keys(pooled)[has_node], return_counts=True)
+    events = (COSPECIATION, DUPLICATION, SWITCH, NONE)
+    support = np.array(
+        [(pooled[..., EVENT] == event).sum(axis=0) / histories for event in events]
+    ).T
 
     seeds = simulation_seeds(rng, 5 * CANDIDATES if has_costs else CANDIDATES)
     sharpness = np.arange(len(seeds)) % (_SHARPEST + 1)
@@ -55,12 +60,12 @@ def choose(
     places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
     joint = np.where(keys[places] == wanted, times[places], 0) / histories
     costs = (candidates.counts @ source).round(9) if has_costs else np.zeros(len(seeds))
-    best = np.lexsort((-joint.sum(axis=1), costs, ~usable))[:1]
+    of_event = support[np.arange(len(support)), candidates.nodes[..., EVENT]]
+    best = np.lexsort((-(joint + of_event).sum(axis=1), costs, ~usable))[:1]
     history = tables.draw(
         seeds[best], keep_time=keep_time, sharpness=sharpness[best], presence=True
     )
-    support = np.array([(pooled[..., EVENT] == event).sum(axis=0) for event in range(3)])
-    return Choice(history, (support / histories).T, joint[best[0]])
+    return Choice(history, support[:, :3], joint[best[0]])
 
 
 def _keys(histories: np.ndarray) -> np.ndarray:

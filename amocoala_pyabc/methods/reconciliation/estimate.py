@@ -194,7 +194,7 @@ class ReconciliationEstimate(Estimate):
         return {f"{name}.csv": getattr(self, name) for name in names}
 
     def _columns(self) -> list[list[str]]:
-        return self._mean_and_interval(_KEY) if self._has_draws else []
+        return self._mean_and_interval("reconciliation mean") if self._has_draws else []
 
     def _note(self) -> str:
         note = f"least cost {self.least_cost:g}"

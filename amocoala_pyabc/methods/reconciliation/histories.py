@@ -20,6 +20,7 @@ from .work import Problem, Work, make_work
 #: How an arc came to have a symbiont, once its lineage had ended.
 ABSENT, INHERITED, GAINED, INHERITED_FROM_A_GAIN = range(4)
 N_KINDS = 6
+_SHARPEST_SPREADS = 5
 
 
 class Histories(NamedTuple):
@@ -110,7 +111,9 @@ def _draw(
             if walker.keeps_time and not drawn.is_timely[i]:
                 continue
             end = drawn.nodes[i, tip, HOST]
-            _spread(work, walker, count, end, states[i:], sharpness[i], drawn.counts[i])
+            # Spreads have no say in which history is shown, so it gets their likeliest course.
+            lean = _SHARPEST_SPREADS * walker.keeps_time
+            _spread(work, walker, count, end, states[i:], lean, drawn.counts[i])
             for link in range(len(hosts)):
                 gained = origin[work.arc_of[0, hosts[link]]] != INHERITED
                 drawn.gained[problem.first_link[tip] + link] += gained
