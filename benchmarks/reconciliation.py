@@ -152,7 +152,8 @@ def _with_swaps(tree: Tree, rng: np.random.Generator) -> str:
 
 def speed(data: Path, work: Path) -> Iterator[Row]:
     rng, matrix = np.random.default_rng(1), data / "field/matrix"
-    (work / "large.nex").write_text(nexus_text(_synthetic(2000, rng)))
+    if not (work / "large.nex").exists():  # minutes to make
+        (work / "large.nex").write_text(nexus_text(_synthetic(2000, np.random.default_rng(1))))
     sample = _synthetic(50, rng)
     export(sample, "matrix", work / "sample", overwrite=True)
     for side in ("host", "symbiont"):

@@ -22,8 +22,6 @@ _WIDEST_LANE, _NARROWEST_LANE = 11.0, 6.5
 _WANTED_COLUMN = 3.5
 _LABELS_SHARE = 0.2
 _BAND, _RESOLVED_BAND = "#E3E3E3", "#F7EFD2"
-#: Beyond this many, the arrows of horizontal spreads would hide all else.
-MOST_SPREAD_ARROWS = 150
 _SURE, _LIKELY = 0.9, 0.5
 
 
@@ -95,7 +93,9 @@ def _draw_tip_labels(
     """Symbionts beside their lanes and hosts beyond those. Return where the lanes must end."""
     links = [number for number, step in enumerate(history.steps) if step.event == LINK]
     symbionts = [history.symbiont_names.node[history.steps[number].node] for number in links]
-    host_size = style.tip_font_size(np.diff(np.sort(host_y)).min())
+    # Hosts with many symbionts have room for a label even where their neighbours have none.
+    gaps = np.diff(np.sort(host_y))
+    host_size = style.tip_font_size(gaps.min()) or style.tip_font_size(np.median(gaps) / 2)
     right = canvas.width - _MARGIN
     write: Any = partial(canvas.ax.text, va="center", **style.AS_TEXT)
     for title, names, rows, size, colour in (
@@ -106,8 +106,10 @@ def _draw_tip_labels(
         if labels:
             right -= max(5.7 * len(title), *(label.width for label in labels))
             write(right, _HEADER / 2, title, size=style.FONT_SIZE, weight="bold", color=colour)
-            for label, row in zip(labels, rows, strict=True):
-                write(right, row, label.text, size=size, color=colour)
+            last = -np.inf
+            for row, label in sorted(zip(rows, labels, strict=True)):
+                if row - last >= size:
+                    write(right, last := row, label.text, size=size, color=colour)
             right -= _GAP
     return right
 
@@ -138,8 +140,7 @@ def _draw_lineages(
 ) -> np.ndarray:
     """Draw the lines and arrows, and return where each step's mark goes."""
     steps, (x, y, split_x, *_), host = history.steps, places, history.data.host
-    marks, width = np.column_stack([x, y]), float(np.clip(dot / 5.5, 0.3, 1.1))
-    with_arrows = sum(step.event == "horizontal_spread" for step in steps) <= MOST_SPREAD_ARROWS
+    marks, width = np.column_stack([x, y]), min(dot / 5.5, 0.45 * places.lane, 1.1)
     first = steps[0].host
     lines = [[((split_x[host.parent[first]] + x[0]) / 2 if first else _MARGIN, y[0]), (x[0], y[0])]]
     is_spread, arrows = [False] * len(steps), []
@@ -151,22 +152,21 @@ def _draw_lineages(
             lines.append([start, corner, end])
             continue
         top = split_x[host.parent[step.host]]
-        if not top < start[0] < end[0]:  # a spread, which is not timed
+        has_arrow = step.mother not in layout.without_arrow
+        if not (has_arrow and top < start[0] < end[0]):  # a spread, which is not timed
             corner = max((top + end[0]) / 2, end[0] - 3 * dot), y[number]
         lines.append([corner, end])
         if mother.event == "switch":
             arrows.append((start, corner, "switch", history.joint_support[mother.node]))
         else:
             marks[step.mother], is_spread[number] = corner, False
-            arrows += [(start, corner, mother.event, 1)] * with_arrows
-    colours = [style.LOOKS["vertical_spread"].colour if one else style.INK for one in is_spread]
-    look: dict[str, Any] = {"capstyle": "projecting", "joinstyle": "round", "zorder": 2}
-    dashes = [(0, (1, 2)) if history.symbiont_is_resolved[s.node] else "solid" for s in steps]
-    if not history.symbiont_is_resolved.any():
-        dashes = ["solid"]
-    ax.add_collection(
-        LineCollection(lines, colors=colours, lw=width, ls=dashes, gid="lineages", **look)
-    )
+            arrows += [(start, corner, mother.event, 1)] * has_arrow
+    by_look: dict[tuple[bool, bool], list[Any]] = {}
+    for line, step, spreads in zip(lines, steps, is_spread, strict=True):
+        by_look.setdefault((spreads, history.symbiont_is_resolved[step.node]), []).append(line)
+    for (spreads, is_resolved), alike in by_look.items():
+        colour = style.LOOKS["vertical_spread"].colour if spreads else style.INK
+        _draw_lines(ax, alike, color=colour, lw=width, ls=":" if is_resolved else "-")
     stubs = []
     for number, step in enumerate(steps):
         if step.event == "loss":
@@ -175,10 +175,16 @@ def _draw_lineages(
                 (1 if kept == layout.sides[step.host, 0] else -1) * 0.5 * places.lane
             )
             stubs.append([(x[number], y[number]), marks[number]])
-    ax.add_collection(LineCollection(stubs, colors=style.LOOKS["loss"].colour, lw=width, zorder=2))
+    _draw_lines(ax, stubs, color=style.LOOKS["loss"].colour, lw=width)
     _draw_arrows(ax, arrows, dot, width)
     labels.avoid_lines([*lines, *(arrow[:2] for arrow in arrows)])
     return marks
+
+
+def _draw_lines(ax: Axes, lines: list[Any], **look: Any) -> None:
+    """As one broken line, which takes a tenth of the room in a file."""
+    points = [point for line in lines for point in (*line, (np.nan, np.nan))]
+    ax.plot(*np.reshape(points, (-1, 2)).T, zorder=2, **look)
 
 
 def _draw_arrows(ax: Axes, arrows: list[Any], dot: float, width: float) -> None:

@@ -15,6 +15,8 @@ AT_A_SPLIT = ("cospeciation", "loss", "vertical_spread")
 _BETWEEN_BANDS = 0.7
 _BETWEEN_EVENTS = 1.5
 _SWEEPS = 4
+#: Beyond this many, the arrows of horizontal spreads would hide all else.
+MOST_SPREAD_ARROWS = 40
 
 
 class Layout:
@@ -25,6 +27,9 @@ class Layout:
         self.daughters: list[list[int]] = [[] for _ in self.steps]
         for number, step in enumerate(self.steps[1:], start=1):
             self.daughters[step.mother].append(number)
+        spreads = {n for n, step in enumerate(self.steps) if step.event == "horizontal_spread"}
+        #: The steps that get a mark where they arrive, and neither an arrow nor room for one.
+        self.without_arrow = spreads if len(spreads) > MOST_SPREAD_ARROWS else set()
         self.sides, self.rank = self._turn_hosts()
         self.lane, self.lanes = self._fill_lanes()
         self.band_y, self.height = self._stack_bands()
@@ -146,7 +151,7 @@ class Layout:
             if number and not (is_free and mother.recipient == step.host):
                 own.add(moment[step.mother])
             arcs = [step.host] if moment[number] >= host.n_nodes else []
-            if arcs and timed and step.recipient != NO_NODE:
+            if arcs and timed and step.recipient != NO_NODE and number not in self.without_arrow:
                 # A spread is not timed, and is drawn upright only between tips.
                 arcs += [step.recipient] * bool(
                     step.event == "switch" or host.is_tip[step.recipient]
@@ -176,7 +181,11 @@ class Layout:
         skyline = np.zeros(int(2 * self.height) + 2)
         for one in order:
             clear = [distance[other] + half[other] for other in before[one] if other in distance]
-            edge = max([0.5, *clear]) + _BETWEEN_EVENTS
+            edge = max([0.5, *clear])
+            if one - self.host.n_nodes in self.without_arrow:
+                distance[one] = edge
+                continue
+            edge += _BETWEEN_EVENTS
             if spans:
                 edge = max(edge, skyline[spans[one]].max() + 1)
                 skyline[spans[one]] = edge + 2 * half[one]

@@ -19,8 +19,8 @@ from ..figures.estimates import estimates
 from ..figures.fit import fit
 from ..figures.history import example_history, history, history_height
 from ..figures.history_layout import HistoryLayout
-from ..figures.reconciliation import MOST_SPREAD_ARROWS, draw_history, reconciliation_height
-from ..figures.reconciliation_layout import Layout
+from ..figures.reconciliation import draw_history, reconciliation_height
+from ..figures.reconciliation_layout import MOST_SPREAD_ARROWS, Layout
 from ..figures.rounds import rounds
 from ..figures.support import support, support_height
 from ..figures.tanglegram import tanglegram, tanglegram_height

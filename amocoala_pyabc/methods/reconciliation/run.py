@@ -14,6 +14,7 @@ from ...core.events import EVENTS
 from ...core.weighted import quantiles
 from ...data.tanglegram import Tanglegram
 from ...engine.journal import Journal
+from ...parts.dirichlet import is_uniform
 from ...storage.columns import Chunk
 from ...storage.steps import Arrays, Steps
 from ..interface import Run, Running
@@ -38,7 +39,10 @@ _NEGLIGIBLE_WEIGHT = 1e-9
 def prepare(data: Tanglegram, settings: ReconciliationSettings, running: Running) -> Run:
     space = Space(settings.prior, data.multiple_associations > 0)
     threads = checks.threads_or_all(running.threads)
-    return Run(partial(_go_on, data, settings, space, threads, running.client))
+    doubts = []
+    if settings.costs and not is_uniform(settings.prior):
+        doubts.append("The prior plays no part in the histories of least cost.")
+    return Run(partial(_go_on, data, settings, space, threads, running.client), doubts)
 
 
 def _go_on(

@@ -107,6 +107,8 @@ def test_with_costs_there_are_histories_and_no_posterior(small):
     assert "mean" not in result.summary()["reconciliation"] and "least cost 18" in repr(result)
     with pytest.raises(amo.InputError, match="no posterior"):
         _ = result.mean
+    with pytest.warns(amo.AmoCoalaWarning, match="prior plays no part"):
+        amo.reconcile(small, costs=[0, 2, 3, 1], prior=amo.Dirichlet(2, 1, 1, 1), **QUICK)
 
 
 def test_a_least_cost_that_time_forbids_is_said_so():
