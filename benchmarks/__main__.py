@@ -8,11 +8,21 @@ from pathlib import Path
 
 import click
 
-from . import accuracy, commands, reading, reconciliation, vectors
+from . import accuracy, calibrated, commands, reading, reconciliation, vectors
 from .measuring import Row
 
 QUICK = ("vector", "data-sets", "size", "workers", "start-up", "sfc")
-SLOW = ("large", "accuracy", "reading", "coverage", "dated", "uncertain", "reconcile", "least-cost")
+SLOW: tuple[str, ...] = (
+    "large",
+    "accuracy",
+    "reading",
+    "coverage",
+    "dated",
+    "uncertain",
+    "reconcile",
+    "least-cost",
+)
+SLOW += ("calibrated",)
 
 
 @click.command()
@@ -49,6 +59,7 @@ def main(
             "start-up": commands.start_up(work),
             "sfc": commands.on_sfc(work),
             "large": commands.on_large_sets(work, field),
+            "calibrated": calibrated.by_data_set(work, field, against),
             "accuracy": accuracy.accuracy(work),
             "reading": reading.tree_samples(work),
             "coverage": reconciliation.coverage(),
