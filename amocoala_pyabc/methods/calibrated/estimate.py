@@ -15,8 +15,9 @@ from . import misfit
 
 MISFIT_P_VALUE = 0.05
 FEWEST_EFFECTIVE_DRAWS = 200
-# In units of the learned summary's own error; a round of a well-fitting model ends near 1.
-WIDEST_EPSILON = 2.0
+# In units of the learned summary's own error; a run of a well-fitting model ends under 1.
+# At this epsilon the intervals are a fifth too wide.
+WIDEST_EPSILON = 1.5
 _REASONS_IN_A_WARNING = 3
 
 

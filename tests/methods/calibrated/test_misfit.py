@@ -2,12 +2,13 @@
 
 import json
 import random
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from small_runs import CALIBRATED, plain_run
+from small_runs import CALIBRATED, plain_run, query
 from strategies import random_newick
 
 import amocoala_pyabc as amo
@@ -55,6 +56,13 @@ def test_the_figure_marks_the_data_among_the_simulations(one_each, small):
         amo.plots.fit(plain_run(small))
 
 
+def test_an_unresolved_posterior_is_put_down_to_the_misfit(one_each, tmp_path):
+    path = shutil.copy(one_each._database.path, tmp_path)
+    query(path, "UPDATE amocoala_meta SET value = '1.9' WHERE key = 'resolution'")
+    [warning] = [text for text in amo.open_result(path).warnings if "could not resolve" in text]
+    assert "1.9 standard errors" in warning and "does not make data like yours" in warning
+
+
 def test_a_broken_correlation_is_named_when_no_single_statistic_is_off():
     common, noise = np.random.default_rng(1).normal(size=(2, 999))
     simulated = pd.DataFrame({"cherries": common, "size": common + noise / 20, "other": noise**2})
@@ -65,7 +73,13 @@ def test_a_broken_correlation_is_named_when_no_single_statistic_is_off():
 
 @pytest.mark.parametrize(
     ("epsilons", "expected"),
-    [([6, 3.2, 2.7], True), ([6, 3.2], False), ([9, 5, 2.5], False), ([2, 1, 0.9], False)],
+    [
+        ([6, 3.2, 2.7], True),
+        ([4.9, 2.8, 2.1], True),
+        ([6, 3.2], False),
+        ([9, 5, 2.5], False),
+        ([2, 1, 0.9], False),
+    ],
 )
 def test_the_rounds_end_early_only_if_epsilon_levels_off_too_high(epsilons, expected):
     assert is_hopeless(epsilons) is expected
