@@ -1,4 +1,4 @@
-"""Cophylogeny event probabilities by approximate Bayesian computation, on pyABC."""
+"""Cophylogeny: reconciliations with support, and event probabilities by ABC on pyABC."""
 
 import lazy_loader as _lazy_loader
 

@@ -12,28 +12,19 @@ from . import accuracy, calibrated, commands, reading, reconciliation, vectors
 from .measuring import Row
 
 QUICK = ("vector", "data-sets", "size", "workers", "start-up", "sfc")
-SLOW: tuple[str, ...] = (
-    "large",
-    "accuracy",
-    "reading",
-    "coverage",
-    "dated",
-    "uncertain",
-    "reconcile",
-    "least-cost",
-)
-SLOW += ("calibrated",)
+OF_ABC = ("large", "accuracy", "calibrated")
+OF_RECONCILING = ("coverage", "dated", "uncertain", "reconcile", "least-cost", "reading")
 
 
 @click.command()
-@click.argument("parts", nargs=-1, type=click.Choice(QUICK + SLOW))
+@click.argument("parts", nargs=-1, type=click.Choice(QUICK + OF_ABC + OF_RECONCILING))
 @click.option("--java", metavar="CLASSPATH", help="Also run the Java AmoCoala that is built there.")
 @click.option("--empress", metavar="PYTHON", help="Also run the eMPRess that this Python imports.")
 @click.option("--data", type=Path, default="../shared/data", help="Holds `field` and `dated`.")
 @click.option(
     "--against",
     type=click.Path(exists=True, path_type=Path),
-    help="Run `data-sets` and `size` beside another install: a Python, or a folder to import from.",
+    help="Compare with another install: a Python, or a folder to import from.",
 )
 @click.option("--work", type=Path, help="Keep the runs here, so that `accuracy` can be resumed.")
 def main(
@@ -57,7 +48,7 @@ def main(
             "size": vectors.by_size(work, against),
             "workers": vectors.by_workers(cores),
             "start-up": commands.start_up(work),
-            "sfc": commands.on_sfc(work),
+            "sfc": commands.on_sfc(work, against),
             "large": commands.on_large_sets(work, field),
             "calibrated": calibrated.by_data_set(work, field, against),
             "accuracy": accuracy.accuracy(work),

@@ -1,5 +1,6 @@
 """Whole commands, as a user runs them."""
 
+import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -8,9 +9,7 @@ from typing import Any
 
 import numpy as np
 
-import amocoala_pyabc as amo
-
-from .measuring import Row, amocoala, median_usage
+from .measuring import Row, amocoala, median_usage, process
 
 SYNTHETIC_204 = Path(__file__).parents[1] / "tests/fixtures/synthetic/synthetic204.nex"
 _SEEDED = "--seed", 1, "--overwrite"
@@ -26,18 +25,23 @@ def start_up(work: Path) -> Iterator[Row]:
             yield {"command": f"run dataset:demo, cache {state}"} | usage.row()
 
 
-def on_sfc(work: Path) -> Iterator[Row]:
-    for method in ("published", "calibrated", "both"):
-        run = partial(amocoala, "run", "dataset:SFC", "-o", work / "SFC", "--method", method)
-        yield {"method": method} | median_usage(partial(run, *_SEEDED)).row()
+def on_sfc(work: Path, against: Path | None) -> Iterator[Row]:
+    command = "run", "dataset:SFC", "-o", work / "SFC", *_SEEDED
+    for method in ("published", "calibrated", "both", "all"):
+        run = partial(amocoala, *command, "--method", method)
+        yield {"method": method} | median_usage(run).row()
+    if against:
+        python, path = (sys.executable, str(against)) if against.is_dir() else (against, "")
+        words = python, "-P", "-m", "amocoala_pyabc.cli", *command
+        run = partial(process, *words, environment={"PYTHONPATH": path})
+        yield {"method": "the other install's default"} | median_usage(run).row()
 
 
 def on_large_sets(work: Path, field: Path | None) -> Iterator[Row]:
     yield _run(work, SYNTHETIC_204, "published", "-N", 1000)
     if field is None:
         return
-    yield _run(work, field / "coala_nexus/blattabacterium/blattabacterium.nex", "calibrated")
-    for method in ("published", "calibrated"):
+    for method in ("calibrated", "all"):
         yield _run(work, field / "coala_nexus/Wolbachia/Wolbachia.nex", method)
     vectors = work / "vectors.csv"
     np.savetxt(vectors, np.random.default_rng(1).dirichlet(np.ones(4), 20), delimiter=",")
@@ -50,6 +54,4 @@ def on_large_sets(work: Path, field: Path | None) -> Iterator[Row]:
 def _run(work: Path, file: Path, method: str, *options: Any) -> Row:
     folder = work / f"{file.stem}_{method}"
     usage = amocoala("run", file, "-o", folder, "--method", method, *_SEEDED, *options)
-    estimate = getattr(amo.open_result(folder), method)
-    size = {"effective draws": round(estimate.effective_sample_size)}
-    return {"data": file.stem, "method": method} | usage.row() | size
+    return {"data": file.stem, "method": method} | usage.row()

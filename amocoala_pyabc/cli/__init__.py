@@ -45,8 +45,8 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="amocoala")
 def main() -> None:
-    """Estimate how much of a host and symbiont history was cospeciation, duplication,
-    host switch and loss.
+    """Find the cospeciations, duplications, host switches, losses and spreads in the history of
+    hosts and their symbionts.
 
     INPUT is one tanglegram file, three files (host tree, symbiont tree, links), or
     dataset:NAME. Try: amocoala run dataset:demo -o out

@@ -114,7 +114,9 @@ class _CompileNotice(event.Listener):
     def on_start(self, _event: event.Event) -> None:
         if not self._is_said:
             self._is_said = True
-            notice = "Compiling for this machine. It takes up to 30 s, once for each size of tree."
+            notice = (
+                "Compiling for this machine. It takes about a minute, and is kept for next time."
+            )
             self._console.out(notice, highlight=False)
 
     def on_end(self, _event: event.Event) -> None: ...

@@ -98,9 +98,11 @@ class Layout:
         for node in inner[::-1]:
             upper, lower = self.sides[node]
             gap = below[upper] + above[lower]
-            offset[upper], offset[lower] = -gap / 2, gap / 2
-            above[node] = max(above[node], gap / 2 + above[upper])
-            below[node] = max(below[node], gap / 2 + below[lower])
+            # Midway, unless that would lead straight into the band of a crowded daughter.
+            offset[lower] = min(max(gap / 2, own[lower] / 2), gap - own[upper] / 2)
+            offset[upper] = offset[lower] - gap
+            above[node] = max(above[node], above[upper] - offset[upper])
+            below[node] = max(below[node], below[lower] + offset[lower])
         y = np.full(host.n_nodes, above[0])
         for node in range(1, host.n_nodes):
             y[node] = y[host.parent[node]] + offset[node]

@@ -116,7 +116,7 @@ class CalibratedEstimate(AbcEstimate):
 
     def _words_of_misfit(self) -> Iterator[str | None]:
         yield (
-            "The model rarely produces data like yours (posterior predictive p = "
+            "AmoCoala's model rarely produces data like yours (posterior predictive p = "
             f"{self.fit_p_value:.2g})."
         )
         yield from self._reasons[:_REASONS_IN_A_WARNING]

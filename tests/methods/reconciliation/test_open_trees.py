@@ -135,7 +135,7 @@ def test_dask_threads_and_resuming_give_one_answer(sample, dask_client, tmp_path
     data, options = sample(SAME, OTHER, "((A,B,C),(D,E));"), {"seed": 1, "histories": 30}
 
     def press_ctrl_c(_, stage, share, detail):
-        if share > 0.5:
+        if "pairs" in stage and share > 0.5:
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
