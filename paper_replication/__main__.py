@@ -12,6 +12,7 @@ from amocoala_pyabc.cli.console import plain_errors, resumable
 
 from .experiments import FULL, QUICK, make_run, planned_runs
 from .figures import write_figures
+from .reconciled import write_reconciliations
 from .tables import read_runs, write_tables
 
 
@@ -38,6 +39,7 @@ def main(output: Path, quick: bool, processes: int | None) -> None:
         records = read_runs(runs, folder)
         write_tables(records, results)
         write_figures(records, folder, results)
+        write_reconciliations(results)
     click.echo(f"Tables and figures: {results}")
 
 
