@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .measuring import Row, amocoala, median_usage, process
+from .measuring import Row, Usage, amocoala, median_usage, process
 
 SYNTHETIC_204 = Path(__file__).parents[1] / "tests/fixtures/synthetic/synthetic204.nex"
 _SEEDED = "--seed", 1, "--overwrite"
@@ -26,15 +26,19 @@ def start_up(work: Path) -> Iterator[Row]:
 
 
 def on_sfc(work: Path, against: Path | None) -> Iterator[Row]:
+    """In turns, because a machine's speed drifts by more than the differences."""
     command = "run", "dataset:SFC", "-o", work / "SFC", *_SEEDED
-    for method in ("published", "calibrated", "both", "all"):
-        run = partial(amocoala, *command, "--method", method)
-        yield {"method": method} | median_usage(run).row()
+    methods = "published", "calibrated", "all"
+    runs = {method: partial(amocoala, *command, "--method", method) for method in methods}
     if against:
         python, path = (sys.executable, str(against)) if against.is_dir() else (against, "")
         words = python, "-P", "-m", "amocoala_pyabc.cli", *command
-        run = partial(process, *words, environment={"PYTHONPATH": path})
-        yield {"method": "the other install's default"} | median_usage(run).row()
+        runs["the other install's default"] = partial(
+            process, *words, environment={"PYTHONPATH": path}
+        )
+    turns = [[run() for run in runs.values()] for _ in range(5)]
+    for method, usage in zip(runs, np.median(turns, axis=0).tolist(), strict=True):
+        yield {"method": method} | Usage(*usage).row()
 
 
 def on_large_sets(work: Path, field: Path | None) -> Iterator[Row]:

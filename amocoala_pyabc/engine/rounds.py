@@ -86,8 +86,13 @@ def collect(
     chunks_from: Callable[[Round], Generator[Chunk, None, None]],
     watcher: Watcher,
     t: int,
+    *,
+    is_scratch: bool = False,
 ) -> Round:
-    """Go on from what `watcher` has saved, until the round is complete or has stalled."""
+    """Go on from what `watcher` has saved, until the round is complete or has stalled.
+
+    A round that `is_scratch` is about to be dropped, so its last rows are saved only if it stops.
+    """
     current = Round(goal)
     if saved := watcher.saved(t):
         current.add(saved)
@@ -111,5 +116,6 @@ def collect(
                 if time.monotonic() - saved_at >= SECONDS_BETWEEN_SAVES:
                     save()
     finally:
-        save()
+        if not (is_scratch and current.is_complete):
+            save()
     return current

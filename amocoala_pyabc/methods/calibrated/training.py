@@ -88,7 +88,7 @@ class Training:
                     accepted: Columns = {"accepted": np.ones(len(columns["position"]), bool)}
                     yield Chunk(end, columns | accepted)
 
-        found = collect(goal, all_accepted, watcher, 0)
+        found = collect(goal, all_accepted, watcher, 0, is_scratch=self._settings.learner is None)
         if not found.is_complete:
             raise Stalled(
                 f"Only {found.scored:,} of {found.evaluations:,} attempts were of use. "
