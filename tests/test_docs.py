@@ -9,12 +9,14 @@ import click
 import matplotlib
 import nbformat
 import pytest
+from calling import amocoala
 from nbclient import NotebookClient
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.cli import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
+TUTORIAL = ROOT / "docs/tutorial.md"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "paper_replication/README.md"]
 
 
@@ -26,13 +28,27 @@ def name_of(path):
     return str(path.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=name_of)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "python") and p != TUTORIAL], ids=name_of
+)
 def test_the_python_of_a_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("Agg")
     names = {"__name__": "example"}
     for block in blocks(page, "python"):
         exec(compile(block, page.name, "exec"), names)
+
+
+def test_the_tutorial_runs_and_its_report_says_what_it_quotes(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in "".join(blocks(TUTORIAL, "sh")).splitlines():
+        assert amocoala(line.removeprefix("amocoala ")).exit_code == 0
+    matplotlib.use("Agg")
+    with matplotlib.rc_context():
+        exec("".join(blocks(TUTORIAL, "python")), {})
+    quotes = re.findall(r"^> (.*)", TUTORIAL.read_text("utf-8"), re.M)
+    assert quotes and all(quote in Path("out/report.html").read_text("utf-8") for quote in quotes)
+    assert Path("figure1.pdf").exists() and amo.open_result("out").settings["method"] == "all"
 
 
 def test_every_command_shown_has_the_options_that_it_is_given():
