@@ -16,6 +16,11 @@ LARGEST_AGE_RATIO = 20
 #: No inner node is younger than this share of the root's age, so that its age has a logarithm.
 YOUNGEST_SPLIT = 1e-4
 
+# Fewer splits than this may follow a rule for placeholder lengths by chance.
+_FEWEST_SPLITS_FOR_A_RULE = 5
+# Lengths in files are rounded, so they follow a rule only to within this share.
+_ROUNDING = 1e-3
+
 
 class DepthRange(NamedTuple):
     """The tips that are farthest from the root and nearest to it."""
@@ -48,18 +53,56 @@ def length_kind(tree: Tree) -> LengthKind:
 def has_placeholder_lengths(tree: Tree) -> bool:
     """Whether the lengths are those that programs give a tree that has none.
 
-    They are all equal, or they are Grafen's (ape's `compute.brlen`), in which a node above k of
-    the n tips has the age (k - 1) / (n - 1).
+    They are all equal, or the ages follow from the tree's shape by one of these rules:
+
+    - Grafen's (ape's `compute.brlen`): a node above k tips has an age in proportion to a power of
+      k - 1. Nee's has log k in its place.
+    - Pagel's, as in a cladogram: nearly every node stands one step above its highest daughter.
+    - Nearly every inner branch is one step long, and the tips are drawn out to one level.
     """
-    lengths = _complete_lengths(tree)
+    if tree.lengths is None or np.isnan(lengths := tree.lengths).any() or not lengths.any():
+        return False
     distinct = np.unique(lengths[lengths > 0])
     # The two branches of a dated tree with two tips are equal in any case.
     if len(distinct) == 1 and (tree.n_tips > 2 or distinct[0] == 1):
         return True
-    grafen = (tree.n_tips - tree.tip_count) / max(tree.n_tips - 1, 1)
-    fits = np.isclose(node_depths(tree), grafen, rtol=0, atol=1e-5) | (lengths == 0)
-    # A smaller tree may have such ages by chance.
-    return tree.n_tips > 4 and bool(fits.all())
+    if not depth_range(tree).is_level:
+        return False
+    # A branch of length 0 only resolves a polytomy.
+    splits = np.append(0, np.flatnonzero(~tree.is_tip & (lengths > 0)))
+    depths, sizes = node_depths(tree), tree.tip_count[splits]
+    ages = depths.max() - depths[splits]
+    if len(splits) < _FEWEST_SPLITS_FOR_A_RULE:
+        # The root of `compute.brlen` has the age 1, which makes chance unlikely here too.
+        if tree.n_tips > 3 and np.allclose(ages, (sizes - 1) / (tree.n_tips - 1), atol=1e-5):
+            return True
+        return len(splits) > 3 and abs(ages[0] - 1) < 1e-5 and _follow_clade_sizes(ages, sizes)
+    # By node: the shortest branch to a daughter, which for a polytomy is any of its daughters.
+    steps = np.where(tree.is_tip | (lengths > 0), lengths, np.inf)
+    to_daughter = np.full(tree.n_nodes, np.inf)
+    for node, parent in reversed(list(enumerate(tree.parent.tolist()))[1:]):
+        step = steps[node] if steps[node] < np.inf else to_daughter[node]
+        to_daughter[parent] = min(to_daughter[parent], step)
+    return (
+        _follow_clade_sizes(ages / ages[0], sizes)
+        or _are_nearly_all_equal(to_daughter[splits])
+        or _are_nearly_all_equal(lengths[splits[1:]])
+    )
+
+
+def _follow_clade_sizes(ages: np.ndarray, sizes: np.ndarray) -> bool:
+    """Whether the ages, as shares of the root's, are Grafen's or Nee's. The root comes first."""
+    grafen, oldest = (sizes - 1) / (sizes[0] - 1), 1 + ages[1:].argmax()
+    power = np.log(max(ages[oldest], YOUNGEST_SPLIT)) / np.log(grafen[oldest])
+    rules = (grafen**power, np.log(sizes) / np.log(sizes[0]))
+    return any(np.allclose(ages, rule, rtol=0, atol=_ROUNDING) for rule in rules)
+
+
+def _are_nearly_all_equal(steps: np.ndarray) -> bool:
+    n_equal = np.isclose(steps, np.median(steps), rtol=_ROUNDING, atol=0).sum()
+    # A few steps may be equal by chance, so a small tree is allowed no exception.
+    n_exceptions = len(steps) // 5 if len(steps) > 7 else 0
+    return bool(n_equal >= max(len(steps) - n_exceptions, _FEWEST_SPLITS_FOR_A_RULE))
 
 
 def node_ages(tree: Tree, soft: np.ndarray | None = None) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from ..core import callbacks
 from .tree import LabelledTree, Tree, read_only
 from .uncertainty import (
+    SIDES,
+    TreeUncertainty,
     Uncertainty,
     same_tree_uncertainty,
     uncertainty_of_record,
@@ -35,7 +37,7 @@ class Tanglegram:
     link_indices: np.ndarray
     name: str
     changes: tuple[str, ...]
-    # Stored runs hold digests of `vars(self)`, so only uncertain trees set this on the instance.
+    #: Read it with `uncertainty_of`.
     _uncertainty: Uncertainty | None = None
 
     def __init__(self, host: Any, symbiont: Any, links: Any) -> None:
@@ -45,26 +47,9 @@ class Tanglegram:
         """
         vars(self).update(vars(callbacks.call("tanglegram_of", host, symbiont, links)))
 
-    @classmethod
-    def _from_indices(
-        cls,
-        host: Tree,
-        symbiont: Tree,
-        link_indices: ArrayLike,
-        *,
-        name: str = "",
-        changes: Iterable[str] = (),
-        uncertainty: Uncertainty | None = None,
-    ) -> Self:
-        """Wrap parts that are already checked."""
-        self = cls.__new__(cls)
-        self.host, self.symbiont, self.name, self.changes = host, symbiont, name, tuple(changes)
-        linked = np.zeros((symbiont.n_tips, host.n_tips), dtype=bool)
-        linked[tuple(np.asarray(link_indices, dtype=np.intp).reshape(-1, 2).T)] = True
-        self.link_indices = read_only(np.ascontiguousarray(np.argwhere(linked)))
-        if uncertainty is not None:
-            self._uncertainty = uncertainty
-        return self
+    @staticmethod
+    def _from_indices(*parts: Any, **others: Any) -> "Tanglegram":
+        return from_indices(*parts, **others)
 
     @property
     def n_hosts(self) -> int:
@@ -110,6 +95,34 @@ class Tanglegram:
         return str(callbacks.call("tanglegram_html", self))
 
 
+def from_indices(
+    host: Tree,
+    symbiont: Tree,
+    link_indices: ArrayLike,
+    *,
+    name: str = "",
+    changes: Iterable[str] = (),
+    uncertainty: Uncertainty | None = None,
+) -> Tanglegram:
+    """A tanglegram of parts that are already checked. Each link is (symbiont tip, host tip)."""
+    data = Tanglegram.__new__(Tanglegram)
+    data.host, data.symbiont, data.name, data.changes = host, symbiont, name, tuple(changes)
+    linked = np.zeros((symbiont.n_tips, host.n_tips), dtype=bool)
+    linked[tuple(np.asarray(link_indices, dtype=np.intp).reshape(-1, 2).T)] = True
+    data.link_indices = read_only(np.ascontiguousarray(np.argwhere(linked)))
+    if uncertainty is not None and not uncertainty.is_certain:
+        data._uncertainty = uncertainty
+    return data
+
+
+def uncertainty_of(data: Tanglegram) -> Uncertainty:
+    """The polytomies, samples of trees and rooting of `data`. Ask its `is_certain` for none."""
+    if (stored := data._uncertainty) is not None:
+        return stored
+    host, symbiont = (read_only(np.zeros(t.n_nodes), bool) for t in (data.host, data.symbiont))
+    return Uncertainty(TreeUncertainty(host), TreeUncertainty(symbiont), False)
+
+
 def labelled_symbionts(data: Tanglegram) -> LabelledTree:
     """The symbiont tree, each tip labelled with the names of its hosts."""
     tree = data.symbiont
@@ -133,9 +146,7 @@ def counts(data: Tanglegram) -> dict[str, int]:
 
 def same_uncertainty(a: Tanglegram, b: Tanglegram) -> bool:
     """Whether polytomies, samples and rooting agree. `==` compares only main trees and links."""
-    one, other = a._uncertainty, b._uncertainty
-    if one is None or other is None:
-        return one is other
+    one, other = uncertainty_of(a), uncertainty_of(b)
     return (
         one.symbiont_root_unknown == other.symbiont_root_unknown
         and same_tree_uncertainty(one.host, other.host)
@@ -146,10 +157,10 @@ def same_uncertainty(a: Tanglegram, b: Tanglegram) -> bool:
 def same_lengths(a: Tanglegram, b: Tanglegram) -> bool:
     """Whether the main trees, and the samples where both have one, have equal branch lengths."""
     pairs = [(a.host.lengths, b.host.lengths), (a.symbiont.lengths, b.symbiont.lengths)]
-    if a._uncertainty and b._uncertainty:
-        for one, other in zip(a._uncertainty[:2], b._uncertainty[:2], strict=True):
-            if one.sample and other.sample:
-                pairs.append((one.sample.lengths, other.sample.lengths))
+    for side in SIDES:
+        one, other = (uncertainty_of(data).of(side).sample for data in (a, b))
+        if one and other:
+            pairs.append((one.lengths, other.lengths))
     return all(
         x is y if x is None or y is None else np.array_equal(x, y, equal_nan=True) for x, y in pairs
     )
@@ -175,10 +186,8 @@ def to_record(data: Tanglegram, *, lengths: bool = True) -> dict[str, Any]:
         "symbiont": tree_record(data.symbiont),
         "links": data.link_indices.tolist(),
     }
-    if data._uncertainty is not None:
-        record["uncertainty"] = uncertainty_record(
-            data._uncertainty, data.host, data.symbiont, lengths
-        )
+    if not (uncertainty := uncertainty_of(data)).is_certain:
+        record["uncertainty"] = uncertainty_record(uncertainty, data.host, data.symbiont, lengths)
     return record
 
 
@@ -189,7 +198,7 @@ def from_record(record: Mapping[str, Any]) -> Tanglegram:
         for tree in (record["host"], record["symbiont"])
     )
     stored = record.get("uncertainty")
-    return Tanglegram._from_indices(
+    return from_indices(
         host,
         symbiont,
         record["links"],

@@ -3,12 +3,15 @@
 import base64
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .tree import Tree, read_only
+
+Side = Literal["host", "symbiont"]
+SIDES: tuple[Side, Side] = ("host", "symbiont")
 
 #: The kinds of node in a `TreeSample`. They are stored with runs.
 INNER, TIP, SOFT = 0, 1, 2
@@ -98,6 +101,16 @@ class Uncertainty(NamedTuple):
     #: If so, the symbiont trees are rooted arbitrarily. The two children of such a root stand for
     #: one branch, and are both soft or both not.
     symbiont_root_unknown: bool
+
+    def of(self, side: str) -> TreeUncertainty:
+        """That of the "host" or the "symbiont" tree."""
+        return {"host": self.host, "symbiont": self.symbiont}[side]
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether there is just one rooted, binary tree on each side."""
+        is_open = any(tree.sample or tree.soft.any() for tree in (self.host, self.symbiont))
+        return not (is_open or self.symbiont_root_unknown)
 
 
 def same_tree_uncertainty(a: TreeUncertainty, b: TreeUncertainty) -> bool:

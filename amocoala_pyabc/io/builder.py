@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.errors import AmoCoalaWarning, InputError
 from ..core.phrases import counted, listed, shown
-from ..data.tanglegram import HOW_READ, Tanglegram, notable
+from ..data.tanglegram import HOW_READ, Tanglegram, from_indices, notable
 from ..data.tree import Tree
 from ..data.uncertainty import TreeUncertainty, Uncertainty
 from .labels import TipIndex, is_changed_by_r
@@ -128,17 +128,13 @@ class _TanglegramBuilder:
         (host, of_host), (symbiont, of_symbiont) = map(self._main_tree, SIDES)
         rows = [self.tips["symbiont"].position[tip] for tip in symbiont.tip_names]
         columns = [self.tips["host"].position[tip] for tip in host.tip_names]
-        uncertainty = Uncertainty(of_host, of_symbiont, self.options.symbiont_root_unknown)
-        is_uncertain = uncertainty.symbiont_root_unknown or any(
-            each.soft.any() or each.sample for each in (of_host, of_symbiont)
-        )
-        return Tanglegram._from_indices(
+        return from_indices(
             host,
             symbiont,
             np.argwhere(match.linked[np.ix_(rows, columns)]),
             name=name,
             changes=self.changes + self.how_read,
-            uncertainty=uncertainty if is_uncertain else None,
+            uncertainty=Uncertainty(of_host, of_symbiont, self.options.symbiont_root_unknown),
         )
 
     def _root(self, side: Side) -> None:

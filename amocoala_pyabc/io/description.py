@@ -13,7 +13,7 @@ from ..data.ages import (
     length_kind,
     root_age,
 )
-from ..data.tanglegram import HOW_READ, Tanglegram, counts
+from ..data.tanglegram import HOW_READ, Tanglegram, counts, uncertainty_of
 from ..data.tree import Tree
 from .parsed import SIDES, Side
 
@@ -47,7 +47,9 @@ def _lengths_of(tree: Tree) -> str:
     if kind == "dated":
         return f"is dated, and its root has the age {root_age(tree):.4g}"
     if has_placeholder_lengths(tree):
-        return "has only placeholder branch lengths (all equal, or Grafen's), which are no times"
+        return (
+            "has only placeholder branch lengths (equal, or set by its shape), which are no times"
+        )
     depths = depth_range(tree)
     return (
         f"is a phylogram: its tips lie {depths.least_depth:.4g} ({shown(depths.shallowest_tip)}) "
@@ -63,7 +65,7 @@ def _fitting_dates(data: Tanglegram) -> tuple[str | None, str]:
     )
     if host not in ("dated", "phylogram"):
         return None, "--dates needs real lengths on every branch of the host tree."
-    if data._uncertainty and data._uncertainty.symbiont_root_unknown:
+    if uncertainty_of(data).symbiont_root_unknown:
         return None, "--dates needs a rooted symbiont tree."
     if symbiont not in ("dated", "phylogram"):
         if host == "dated":
@@ -92,7 +94,7 @@ def summary(data: Tanglegram) -> dict[str, Any]:
         **{side: _lengths_summary(getattr(data, side)) for side in SIDES},
         "dates": describe_lengths(data).dates,
     }
-    if (uncertainty := data._uncertainty) is not None:
+    if not (uncertainty := uncertainty_of(data)).is_certain:
         found["uncertainty"] = {
             side: {
                 "trees": len(of_tree.sample) if of_tree.sample else 1,
@@ -121,8 +123,7 @@ def description(data: Tanglegram) -> str:
 
 
 def _uncertainty_rows(data: Tanglegram) -> Iterator[tuple[str, int, str]]:
-    if (uncertainty := data._uncertainty) is None:
-        return
+    uncertainty = uncertainty_of(data)
     for side, of_tree in zip(SIDES, uncertainty[:2], strict=True):
         if of_tree.sample and of_tree.frequency is not None:
             least = f"the main tree's rarest clade is in {of_tree.frequency.min():.0%}"
@@ -134,8 +135,7 @@ def _uncertainty_rows(data: Tanglegram) -> Iterator[tuple[str, int, str]]:
 
 
 def _count_soft(data: Tanglegram, side: Side) -> int:
-    uncertainty = data._uncertainty
-    assert uncertainty is not None
-    soft = getattr(uncertainty, side).soft
+    uncertainty = uncertainty_of(data)
+    soft = uncertainty.of(side).soft
     is_counted_twice = side == "symbiont" and uncertainty.symbiont_root_unknown and soft[1]
     return int(soft.sum() - is_counted_twice)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..core.checks import whole_number
 from ..core.phrases import counted
-from ..data.tanglegram import Tanglegram
+from ..data.tanglegram import Tanglegram, from_indices, uncertainty_of
 from .parsed import SIDES, Node, ParsedTree, Side
 
 #: Used when no seed is given, so that the same files always read as the same data.
@@ -41,11 +41,11 @@ def single_host(data: Tanglegram, seed: int | None = None) -> Tanglegram:
         f"Kept one random host for each symbiont (seed {seed}), which removed "
         f"{counted(data.multiple_associations, 'link')}."
     )
-    return Tanglegram._from_indices(
+    return from_indices(
         data.host,
         data.symbiont,
         data.link_indices[kept],
         name=data.name,
         changes=(*data.changes, change),
-        uncertainty=data._uncertainty,
+        uncertainty=uncertainty_of(data),
     )

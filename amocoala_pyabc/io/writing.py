@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.phrases import counted, listed, shown
-from ..data.tanglegram import Tanglegram
+from ..data.tanglegram import Tanglegram, from_indices
 from ..data.tree import Tree
 from .labels import as_spreadsheet_text, in_quotes, quote
 
@@ -45,7 +45,7 @@ def capybara_text(data: Tanglegram) -> str:
         _renamed(tree, _capybara_label, "Capybara takes no spaces or punctuation in labels")
         for tree in (data.host, data.symbiont)
     )
-    return nexus_text(Tanglegram._from_indices(host, symbiont, data.link_indices))
+    return nexus_text(from_indices(host, symbiont, data.link_indices))
 
 
 def empress_texts(data: Tanglegram) -> dict[str, str]:

@@ -103,6 +103,61 @@ def test_kinds(newick, kind):
     assert ages.length_kind(read(newick).symbiont) == kind
 
 
+def with_ages(shape, age_of):
+    """Newick for nested tuples. `age_of` takes a node's number of tips, height and depth."""
+
+    def written(node, depth):
+        if isinstance(node, str):
+            return node, 0, 1, 0
+        parts = [written(child, depth + 1) for child in node]
+        size, height = sum(part[2] for part in parts), 1 + max(part[3] for part in parts)
+        age = age_of(size, height, depth)
+        return f"({','.join(f'{p[0]}:{age - p[1]:.6g}' for p in parts)})", age, size, height
+
+    return written(shape, 0)[0] + ";"
+
+
+BINARY = (((("a", "b"), "c"), ("d", "e")), ("f", "g"))
+WITH_POLYTOMY = ((((("a", "b"), "c"), "h"), ("d", "e", "i")), (("f", "g"), "j"))
+
+
+@pytest.mark.parametrize("shape", [BINARY, WITH_POLYTOMY])
+@pytest.mark.parametrize(
+    "age_of",
+    [
+        lambda size, height, depth: height,
+        lambda size, height, depth: 0.37 * height,
+        lambda size, height, depth: 100 * (size - 1),
+        lambda size, height, depth: 7 * (size - 1) ** 0.4,
+        lambda size, height, depth: (size - 1) ** 2 / 36,
+        lambda size, height, depth: np.log10(size),
+        lambda size, height, depth: 9 - depth,
+    ],
+    ids=["Pagel", "scaled", "Grafen", "Grafen 0.4", "Grafen 2", "Nee", "tips drawn out"],
+)
+def test_ages_that_follow_from_the_shape_are_no_dates(shape, age_of):
+    tree = read(with_ages(shape, age_of), linked="abcdefghij").symbiont
+    assert ages.has_placeholder_lengths(tree) and ages.length_kind(tree) == "phylogram"
+
+
+def test_a_cladogram_may_have_a_few_longer_steps():
+    newick = with_ages((BINARY, (("h", "i"), "j")), lambda size, height, _: height + (size == 10))
+    assert ages.has_placeholder_lengths(read(newick, linked="abcdefghij").symbiont)
+
+
+@pytest.mark.parametrize(
+    "newick",
+    [
+        "(((a:2,b:2):3,c:5):5,((d:1,e:1):6,f:7):3);",
+        "(((a:1,b:1):1,c:2):7,((d:1,e:1):1,f:2):7);",
+        "((a:1,b:1):2,((c:1,d:1):1,e:2):1);",
+        "((a:1,b:1):1,c:2);",
+    ],
+)
+def test_small_trees_with_whole_ages_are_dated(newick):
+    assert ages.length_kind(read(newick).symbiont) == "dated"
+
+
 def test_a_negative_length_is_zero_with_a_warning():
     data = read("((a:2,b:2):-0.5,c:1.5);", linked="abc")
     assert data.symbiont.lengths.tolist() == [0, 0, 2, 2, 1.5]
