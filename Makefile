@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: docs demo test test-r test-oldest lint
+.PHONY: docs demo test test-r test-oldest test-newest-numba lint
 
 demo: .venv/package
 	$(BIN)/amocoala run dataset:demo -o demo-output --overwrite --seed 1
@@ -22,6 +22,15 @@ test-oldest:
 	sed -n '/^install_requires/,/^$$/s/^ *\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' setup.cfg > $(OLDEST)/pins.txt
 	$(OLDEST)/bin/python -m pip install --quiet --constraint $(OLDEST)/pins.txt --editable '.[test]'
 	$(OLDEST)/bin/python -m pytest $(TESTS)
+
+# Ignores the cap on numba in setup.cfg, which may be raised when this passes.
+NEWEST ?= .venv/newest
+NUMBA ?= numba
+test-newest-numba:
+	$(PYTHON) -m venv $(NEWEST)
+	$(NEWEST)/bin/python -m pip install --quiet --editable '.[test]'
+	$(NEWEST)/bin/python -m pip install --upgrade '$(NUMBA)'
+	$(NEWEST)/bin/python -m pytest $(TESTS)
 
 lint: .venv/test-tools
 	$(BIN)/ruff check .

@@ -1,27 +1,33 @@
 """The ways in which the package compiles a function with numba."""
 
-import hashlib
-import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from pickle import UnpicklingError
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
-import numba
-import numba.extending
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.core.caching import FunctionCache
-from numba.core.compiler import Compiler
-from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
 
-from .errors import AmoCoalaWarning
-from .tuple_reference import by_reference
+from .cache_digest import digest_of
+from .errors import AmoCoalaWarning, RunError
+
+_REMEDY = 'Install a version that this release was tested with: pip install "numba>=0.61,<0.69"'
+
+try:
+    import numba
+    import numba.extending
+    from numba import types
+    from numba.core import cgutils
+    from numba.core.caching import FunctionCache, NullCache
+    from numba.core.compiler import Compiler
+    from numba.core.registry import CPUDispatcher
+    from numba.core.runtime import rtsys
+
+    from .tuple_reference import by_reference
+except (ImportError, AttributeError) as error:
+    raise RunError(f"The installed numba cannot be used ({error}). {_REMEDY}") from error
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,12 +44,7 @@ _KERNEL = {
     "no_cfunc_wrapper": True,
 }
 _STEP = _KERNEL | {"forceinline": True, "no_cpython_wrapper": True}
-_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (.*)$", re.MULTILINE)
 _CACHE_ERRORS = OSError, EOFError, UnpicklingError
-_USES = b".compiling import"
-_COMPILER_FILES = {
-    Path(__file__).with_stem(name) for name in ("lean_compiler", "lean_lowering", "tuple_reference")
-}
 
 
 def step(function: Function) -> Function:
@@ -53,11 +54,8 @@ def step(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    # numba notices changes to a kernel's own file only, so name the cache after its imports too.
-    function.__qualname__ += f"_{_digest_of_sources(Path(function.__code__.co_filename))}"
-    compiled: Any = _Dispatcher(function, {}, _KERNEL)
-    with suppress(RuntimeError):  # no folder is writable, not even the user's cache
-        compiled._cache = _OptionalCache(function)  # numba's `cache=True` sets this attribute
+    compiled = _Kernel(function, {}, _KERNEL)
+    vars(compiled).pop("_cache", None)  # numba's empty one would hide ours
     return cast(Function, compiled)
 
 
@@ -110,17 +108,60 @@ class _Dispatcher(CPUDispatcher):
         return super().get_call_template(tuple(kinds), keywords)
 
 
+class _Kernel(_Dispatcher):
+    @cached_property
+    def _cache(self) -> Any:
+        """Opened at the first call, when every constant of the kernel's module has its value."""
+        # numba notices changes to a kernel's own file only, so name the cache after the rest too.
+        self.py_func.__qualname__ += f"_{digest_of(self.py_func.__module__)}"
+        with suppress(RuntimeError):  # no folder is writable, not even the user's cache
+            return _OptionalCache(self.py_func)
+        return NullCache()
+
+
 @cache
 def _compiler_class() -> Any:
     """Ours, which is faster, if it works with the numba that is installed. Otherwise numba's."""
-    with suppress(Exception):
+    try:
         from .lean_compiler import LeanCompiler
 
-        last = _Dispatcher(lambda row: row[-1], {}, _STEP, LeanCompiler)
-        doubled = _Dispatcher(lambda row: 2 * last(row), {}, _STEP, LeanCompiler)
-        if _Dispatcher(lambda row: doubled(row), {}, _KERNEL, LeanCompiler)(np.arange(4)) == 6:
-            return LeanCompiler
-    return Compiler
+        _probe(LeanCompiler)
+    except Exception as error:
+        warnings.warn(
+            f"Our quick way to compile fails with numba {numba.__version__} "
+            f"({type(error).__name__}), so a first run takes longer. The results are the same. "
+            + _REMEDY,
+            AmoCoalaWarning,
+            stacklevel=1,
+        )
+        return Compiler
+    return LeanCompiler
+
+
+class _ProbeTables(NamedTuple):
+    source: np.ndarray
+    target: np.ndarray
+
+
+def _probe(compiler: Any) -> None:
+    """Compile and check each thing that the lean compiler does in its own way.
+
+    Those are steps within steps, a tuple by address, loops, branches, and reading and writing
+    cells by one index or several, negative ones too, with a change of type.
+    """
+    last = _Dispatcher(lambda tables, row: tables.source[row, -1], {}, _STEP, compiler)
+    halved = _Dispatcher(lambda tables, row: last(tables, row) / 2, {}, _STEP, compiler)
+
+    def fill(tables: _ProbeTables, row: int) -> int:
+        while row < 0:
+            tables.target[row] = halved(tables, row)
+            row += 1
+        return row
+
+    tables = _ProbeTables(np.arange(6, dtype=np.int16).reshape(3, 2), np.zeros(3, np.float32))
+    end = _Dispatcher(fill, {}, _KERNEL, compiler)(tables, -2)
+    if (end, *tables.target) != (0, 0, 1.5, 2.5):
+        raise ArithmeticError("wrong machine code")
 
 
 class _OptionalCache(FunctionCache):
@@ -154,35 +195,6 @@ def _warn_once(cause: str) -> None:
         AmoCoalaWarning,
         stacklevel=1,
     )
-
-
-@cache
-def _digest_of_sources(path: Path) -> str:
-    """Of the file, and of the files with compiled code that it imports, directly or not."""
-    found, waiting = {path}, [path]
-    while waiting:
-        new = _imported_by(waiting.pop()) - found
-        found |= new
-        waiting += new
-    compiled = sorted(map(_compiled_source, found | _COMPILER_FILES))
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:8]
-
-
-@cache
-def _compiled_source(path: Path) -> bytes:
-    """Empty for a file without compiled code."""
-    source = path.read_bytes()
-    is_compiled = path in _COMPILER_FILES or b"import numba" in source or _USES in source
-    return source if is_compiled else b""
-
-
-@cache
-def _imported_by(path: Path) -> set[Path]:
-    files = set()
-    for dots, module, names in _RELATIVE_IMPORT.findall(path.read_text("utf-8")):
-        base = path.parents[len(dots) - 1].joinpath(*module.split("."))
-        files |= {base.with_suffix(".py"), *(base / f"{name}.py" for name in names.split(", "))}
-    return {file for file in files if file.is_file()}
 
 
 @intrinsic

@@ -1,8 +1,10 @@
 """Compiled code runs whether or not its cache on disk works, and with either compiler."""
 
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba.core.compiler import Compiler
 
-from amocoala_pyabc.core import compiling, lean_compiler
+from amocoala_pyabc import AmoCoalaWarning
+from amocoala_pyabc.core import compiling, lean_compiler, lean_lowering
 from amocoala_pyabc.core.compiling import kernel, step
 
 SCRIPT = """
@@ -104,14 +107,72 @@ def test_the_lean_compiler_serves_this_numba():
     check_nested_kernel()
 
 
-def test_numbas_own_compiler_takes_over_where_its_internals_differ(monkeypatch):
+def lose_an_internal(monkeypatch):
     monkeypatch.delattr(lean_compiler.typed_passes, "NativeLowering")
+
+
+def write_nothing(monkeypatch):
+    monkeypatch.setattr(lean_lowering.LeanLower, "lower_setitem", lambda *_: None)
+
+
+@pytest.mark.parametrize("fault", [lose_an_internal, write_nothing])
+def test_numbas_own_compiler_takes_over_with_a_warning(fault, monkeypatch):
+    fault(monkeypatch)
     compiling._compiler_class.cache_clear()
     try:
-        assert compiling._compiler_class() is Compiler
+        with pytest.warns(AmoCoalaWarning, match="first run takes longer.*pip install"):
+            assert compiling._compiler_class() is Compiler
         check_nested_kernel()
     finally:
         compiling._compiler_class.cache_clear()
+
+
+def test_a_numba_without_an_internal_name_gives_the_remedy_and_no_traceback(tmp_path):
+    script = (
+        "import numba.core.caching; del numba.core.caching.FunctionCache;"
+        "from amocoala_pyabc.cli import main; main()"
+    )
+    command = [sys.executable, "-c", script, "reconcile", "dataset:demo", "-o", tmp_path / "out"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    allowed = re.search(r"numba>=.*", (Path(__file__).parents[2] / "setup.cfg").read_text())[0]
+    assert done.returncode == 1
+    assert f'pip install "{allowed}"' in " ".join(done.stderr.split())
+    assert "Traceback" not in done.stderr
+
+
+KERNELS = """
+from amocoala_pyabc.core.compiling import kernel
+from . import sizes
+from .constants import (
+    TABLE,
+    later,
+)
+
+@kernel
+def total():
+    return TABLE[1] + sizes.SIZE + LATER
+
+LATER = later()
+print(total(), sum(total.stats.cache_hits.values()))
+"""
+CONSTANTS = "import numpy\nTABLE = numpy.array([0, {}])\ndef later(): return {}\n"
+
+
+def test_a_changed_constant_compiles_again_and_another_edit_does_not(tmp_path):
+    (package := tmp_path / "package").mkdir()
+    (package / "kernels.py").write_text(KERNELS)
+
+    def run(cell, size, later, remark=""):
+        (package / "constants.py").write_text(CONSTANTS.format(cell, later) + remark)
+        (package / "sizes.py").write_text(f"SIZE = {size}")
+        command = [sys.executable, "-B", "-c", "import package.kernels"]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).strip()
+
+    assert run(1, 10, 100) == "111 0"
+    assert run(1, 10, 100, "UNUSED = 3  # a remark") == "111 1"
+    assert run(2, 10, 100) == "112 0"
+    assert run(2, 20, 100) == "122 0"
+    assert run(2, 20, 200) == "222 0"
 
 
 def move_cell(source, target, i, j, k):
