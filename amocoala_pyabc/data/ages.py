@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .tree import Tree
+from .tree import Tree, common_ancestors
 
 LengthKind = Literal["none", "partial", "phylogram", "dated"]
 
@@ -62,6 +62,8 @@ def has_placeholder_lengths(tree: Tree) -> bool:
     """
     if tree.lengths is None or np.isnan(lengths := tree.lengths).any() or not lengths.any():
         return False
+    if tree.annotations.had_placeholder_lengths:
+        return True
     distinct = np.unique(lengths[lengths > 0])
     # The two branches of a dated tree with two tips are equal in any case.
     if len(distinct) == 1 and (tree.n_tips > 2 or distinct[0] == 1):
@@ -137,16 +139,7 @@ def root_age(tree: Tree) -> float:
 
 def common_ancestor_ages(tree: Tree, dated: Tree) -> np.ndarray:
     """For each node of `tree`, the age in `dated` of its tips' most recent common ancestor."""
-    inner = np.flatnonzero(~dated.is_tip)
-    # By tip: the age of its common ancestor with the tip before it.
-    split_ages = np.zeros(dated.n_tips)
-    split_ages[dated.first_tip[dated.right[inner]]] = node_ages(dated)[inner]
-    position = {name: at for at, name in enumerate(dated.tip_names)}
-    tips, ages = np.array([position[name] for name in tree.tip_names]), np.zeros(tree.n_nodes)
-    for node in np.flatnonzero(~tree.is_tip):
-        clade = tips[tree.first_tip[node] :][: tree.tip_count[node]]
-        ages[node] = split_ages[clade.min() + 1 : clade.max() + 1].max()
-    return ages
+    return node_ages(dated)[common_ancestors(tree, dated)]
 
 
 def tip_depths(tree: Tree) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import callbacks
+from .annotations import Annotations
 from .tree import LabelledTree, Tree, read_only
 from .uncertainty import (
     SIDES,
@@ -166,10 +167,21 @@ def same_lengths(a: Tanglegram, b: Tanglegram) -> bool:
     )
 
 
-def to_record(data: Tanglegram, *, lengths: bool = True) -> dict[str, Any]:
+def same_intervals(a: Tanglegram, b: Tanglegram) -> bool:
+    """Whether the main trees have equal dating intervals."""
+    return all(
+        one.annotations.record().get("intervals") == other.annotations.record().get("intervals")
+        for one, other in ((a.host, b.host), (a.symbiont, b.symbiont))
+    )
+
+
+def to_record(
+    data: Tanglegram, *, lengths: bool = True, annotations: bool = True
+) -> dict[str, Any]:
     """The JSON form that a run's database stores. It is part of the database format.
 
-    Without `lengths` it is the record of format 2, from which stored runs hold digests.
+    Stored runs and screens hold digests of the record of format 3, which has no `annotations`, and
+    of format 2, which has no `lengths` either.
     """
 
     def tree_record(tree: Tree) -> dict[str, Any]:
@@ -177,6 +189,8 @@ def to_record(data: Tanglegram, *, lengths: bool = True) -> dict[str, Any]:
         record: dict[str, Any] = {"shape": shape, "tips": tree.tip_names}
         if lengths and tree.lengths is not None:
             record["lengths"] = [None if math.isnan(x) else x for x in tree.lengths.tolist()]
+        if lengths and annotations and (annotated := tree.annotations.record()):
+            record["annotations"] = annotated
         return record
 
     record = {
@@ -193,10 +207,15 @@ def to_record(data: Tanglegram, *, lengths: bool = True) -> dict[str, Any]:
 
 def from_record(record: Mapping[str, Any]) -> Tanglegram:
     """The inverse of `to_record`."""
-    host, symbiont = (
-        Tree([mark == "1" for mark in tree["shape"]], tree["tips"], tree.get("lengths"))
-        for tree in (record["host"], record["symbiont"])
-    )
+
+    def tree_of(stored: Mapping[str, Any]) -> Tree:
+        tree = Tree(
+            [mark == "1" for mark in stored["shape"]], stored["tips"], stored.get("lengths")
+        )
+        tree.annotations = Annotations.of_record(stored.get("annotations", {}), tree.n_nodes)
+        return tree
+
+    host, symbiont = tree_of(record["host"]), tree_of(record["symbiont"])
     stored = record.get("uncertainty")
     return from_indices(
         host,

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .annotations import Annotations
+
 NO_NODE = -1
 
 
@@ -25,7 +27,8 @@ class Tree:
     its tips are `first_tip[v] : first_tip[v] + tip_count[v]` in `tip_names`.
 
     `lengths` is None, or has the length of the branch above each node: 0 for the root, and NaN
-    where it is unknown. `==` compares topologies and names, and ignores lengths.
+    where it is unknown. `==` compares topologies and names, and ignores lengths and
+    `annotations`.
     """
 
     def __init__(
@@ -76,6 +79,12 @@ class Tree:
             depth[node] = depth[parent] + 1
         return read_only(depth)
 
+    @cached_property
+    def annotations(self) -> Annotations:
+        """The clade names and dating intervals of the tree's file. Reading sets them."""
+        # As a cached property they are no part of the digests that stored runs hold.
+        return Annotations.none(self.n_nodes)
+
     def clade(self, node: int) -> tuple[str, ...]:
         """The names of the tips under `node`."""
         first = self.first_tip[node]
@@ -123,6 +132,30 @@ class Tree:
 
     def __repr__(self) -> str:
         return f"<Tree of {self.n_tips} tips>"
+
+
+def common_ancestors(tree: Tree, other: Tree) -> np.ndarray:
+    """For each node of `tree`, the most recent common ancestor of its tips in `other`."""
+    inner = np.flatnonzero(~other.is_tip)
+    # By tip: its common ancestor with the tip before it.
+    splits = np.zeros(other.n_tips, int)
+    splits[other.first_tip[other.right[inner]]] = inner
+    position = {name: at for at, name in enumerate(other.tip_names)}
+    tips, found = np.array([position[name] for name in tree.tip_names]), np.zeros(tree.n_nodes, int)
+    found[tree.tip_nodes] = other.tip_nodes[tips]
+    for node in np.flatnonzero(~tree.is_tip):
+        clade = tips[tree.first_tip[node] :][: tree.tip_count[node]]
+        found[node] = splits[clade.min() + 1 : clade.max() + 1].min()
+    return found
+
+
+def clade_names(tree: Tree, given: Tree) -> list[str]:
+    """By node of `tree`: the name of the same clade in `given`, which has the same tips, or ""."""
+    if not any(names := given.annotations.names):
+        return [""] * tree.n_nodes
+    found = common_ancestors(tree, given)
+    is_same = given.tip_count[found] == tree.tip_count
+    return [names[node] * same for node, same in zip(found, is_same.tolist(), strict=True)]
 
 
 class LabelledTree(Tree):
