@@ -1,5 +1,6 @@
 """`amocoala run`: the analysis."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -36,24 +37,13 @@ def run_and_tell(
 ) -> None:
     with no_collections():
         from ..data.tanglegram import notable
-        from ..workflows.run_folder import checked_folder, run_into, stored_seed
+        from ..workflows.run_folder import run_into
 
-    inputs = source.files()
-    checked_folder(output, inputs, method, resume, overwrite)
-    data = source.read_for_run(options, stored_seed(output) if resume else None)
-    running = take_running(options)
+    running, read = take_running(options), partial(source.read_for_run, options)
+    how: dict[str, Any] = {"inputs": source.files(), "resume": resume, "overwrite": overwrite}
     try:
         with resumable():
-            result = run_into(
-                output,
-                data,
-                method,
-                options,
-                running,
-                inputs=inputs,
-                resume=resume,
-                overwrite=overwrite,
-            )
+            result = run_into(output, read, method, options, running, **how)
     except RunError as error:
         if error.result and error.result._estimates:
             click.echo(error.result._text())

@@ -1,5 +1,6 @@
 """`amocoala signal`: PACo and ParaFit."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,8 @@ def command(source: Source, output: Path, overwrite: bool, quiet: bool, **option
     and residuals.pdf.
     """
     from ..workflows.signal import signal
-    from ..workflows.signal_folder import signal_folder, write_signal
+    from ..workflows.signal_folder import signal_into
 
-    with signal_folder(output, source.files(), overwrite) as folder:
-        found = signal(*source.inputs, **(source.options | options), progress=not quiet)
-        write_signal(folder, found)
+    test = partial(signal, *source.inputs, **(source.options | options), progress=not quiet)
+    found = signal_into(output, source.files(), overwrite, test)
     click.echo(f"{found._text()}\n\nReport: {output / 'report.html'}")

@@ -86,9 +86,9 @@ class OutputFolder:
         write_text(self.path / CHECKSUMS, json.dumps(checksums, indent=1) + "\n")
         write_bytes(self.path / name, content)
 
-    def remove_ours(self, names: Iterable[str]) -> None:
-        """Remove those of these files that we wrote, unless they are inputs now."""
-        for name in names:
+    def remove_ours(self, but: Iterable[str] = ()) -> None:
+        """Remove the files that we wrote, unless they are inputs now."""
+        for name in (self._checksums().keys() - but) & set(os.listdir(self._real)):
             if self._is_ours(name) and not is_input(self.path / name, self._inputs):
                 with suppress(OSError):  # writing the new one will say what is wrong
                     (self.path / name).unlink()

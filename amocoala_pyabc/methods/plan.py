@@ -16,7 +16,11 @@ class Plan(NamedTuple):
     settings: dict[str, Any]
     record: dict[str, Any]
     resumes: bool
-    doubts: list[str]
+    warnings: list[str]
+
+    @property
+    def doubts(self) -> list[str]:
+        return self.warnings
 
 
 def make_plan(choice: str, options: Mapping[str, Any], stored: Mapping[str, Any]) -> Plan:
@@ -35,10 +39,11 @@ def make_plan(choice: str, options: Mapping[str, Any], stored: Mapping[str, Any]
         names = kind.declared()
         settings[method] = own = kind(**{n: value for n, value in values.items() if n in names})
         record |= {n: describe(getattr(own, n)) for n in names if names[n].get("stored", True)}
-    _refuse_changes(record, stored)
+    earlier = [METHODS[name].settings for name in methods_in(stored["method"])] if stored else []
+    refuse_changes(record, stored, {n: DECLARED[n] for kind in earlier for n in kind.declared()})
     every_method = {*kinds, *methods_in(stored.get("method", choice))}
     record = {**stored, **record, "method": choice_of(every_method)}
-    return Plan(settings, record, bool(stored), _doubts(given, every_method))
+    return Plan(settings, record, bool(stored), _warnings(given, every_method))
 
 
 def _by_full_names(given: Mapping[str, Any], used: list[str]) -> dict[str, Any]:
@@ -53,7 +58,7 @@ def _by_full_names(given: Mapping[str, Any], used: list[str]) -> dict[str, Any]:
     return full
 
 
-def _doubts(given: Mapping[str, Any], methods: set[str]) -> list[str]:
+def _warnings(given: Mapping[str, Any], methods: set[str]) -> list[str]:
     return [
         f"{name} {value} does nothing in this run: only the {reader} method reads it. "
         + DECLARED[name]["otherwise"]
@@ -79,22 +84,22 @@ def _refuse_unused(given: Mapping[str, Any], used: list[str], choice: str) -> No
             )
 
 
-def _refuse_changes(record: Mapping[str, Any], stored: Mapping[str, Any]) -> None:
-    # A setting that is newer than a stored run had its default there.
-    before = {
-        name: how["default"]
-        for method in (methods_in(stored["method"]) if stored else ())
-        for name, how in METHODS[method].settings.declared().items()
-        if how.get("stored", True)
-    } | dict(stored)
-    changes = [
-        f"{name} is {difference(old, new)}"
-        for name, new in record.items()
-        if not is_same(old := before.get(name, new), new)
-        and not DECLARED[name].get("may_change", is_same)(old, new)
-    ]
-    if changes:
-        raise InputError(
-            f"Cannot resume with other settings: {'; '.join(changes)}. Leave an option out to "
-            "keep its stored value, or start a new run elsewhere."
-        )
+def refuse_changes(
+    record: Mapping[str, Any],
+    stored: Mapping[str, Any],
+    declared: Mapping[str, Mapping[str, Any]],
+    remedy: str = "Leave an option out to keep its stored value, or start a new run elsewhere.",
+) -> None:
+    """Refuse to resume what was `stored` with the settings in `record`, unless they are the same.
+
+    `declared` has the settings that the stored work depends on. One that is newer than that work
+    had its default there.
+    """
+    differences = []
+    for name, new in record.items() if stored else ():
+        how = declared.get(name, {})
+        old = stored.get(name, how.get("default", new))
+        if not (is_same(old, new) or how.get("may_change", is_same)(old, new)):
+            differences.append(f"{name} is {difference(old, new)}")
+    if differences:
+        raise InputError(f"Cannot resume with other settings: {'; '.join(differences)}. {remedy}")

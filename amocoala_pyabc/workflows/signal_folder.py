@@ -1,12 +1,10 @@
 """The files of PACo and ParaFit: in the folder of `amocoala signal`, and in that of a run."""
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from ..core.outputs import OutputFolder
 from ..data.tanglegram import Tanglegram, counts, notable
 from ..figures.canvas import fits_helvetica, rendered
 from ..figures.residuals import residuals
@@ -14,9 +12,9 @@ from ..figures.tanglegram import draw_tanglegram
 from ..io.labels import csv_text
 from ..methods.signal.estimate import Signal
 from ..report.page import signal_html
-from .own_folder import own_folder
+from .output_folder import clear, output_folder
 
-SIGNAL_FILES = ("tanglegram.pdf", "residuals.pdf", "signal_links.csv")
+_FILES = ("summary.json", "report.html", "tanglegram.pdf", "residuals.pdf", "signal_links.csv")
 
 
 def signal_files(data: Tanglegram, found: Signal | None) -> Iterator[tuple[str, str | bytes]]:
@@ -29,20 +27,21 @@ def signal_files(data: Tanglegram, found: Signal | None) -> Iterator[tuple[str, 
         yield "signal_links.csv", csv_text(found.links)
 
 
-def signal_folder(
-    path: Path, inputs: Sequence[Path], overwrite: bool
-) -> AbstractContextManager[OutputFolder]:
-    return own_folder(path, inputs, ["summary.json", "report.html", *SIGNAL_FILES], overwrite)
-
-
-def write_signal(folder: OutputFolder, found: Signal) -> None:
-    summary = {
-        "seed": found.seed,
-        "warnings": notable(found.data.changes),
-        "data": counts(found.data),
-        "signal": found.summary(),
-    }
-    folder.write("summary.json", json.dumps(summary, indent=2) + "\n")
-    for name, content in signal_files(found.data, found):
-        folder.write(name, content)
-    folder.write("report.html", signal_html(found, summary))
+def signal_into(
+    path: Path, inputs: Sequence[Path], overwrite: bool, test: Callable[[], Signal]
+) -> Signal:
+    """Write what `test` finds."""
+    with output_folder(path, _FILES, inputs, overwrite=overwrite) as folder:
+        found = test()
+        summary = {
+            "seed": found.seed,
+            "warnings": notable(found.data.changes),
+            "data": counts(found.data),
+            "signal": found.summary(),
+        }
+        clear(folder)
+        folder.write("summary.json", json.dumps(summary, indent=2) + "\n")
+        for name, content in signal_files(found.data, found):
+            folder.write(name, content)
+        folder.write("report.html", signal_html(found, summary))
+    return found

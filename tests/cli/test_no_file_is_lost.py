@@ -1,7 +1,10 @@
 """No command writes over an input, or over a file in its folder that we did not write."""
 
+import hashlib
+import json
 import os
 import shutil
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
@@ -14,6 +17,7 @@ from amocoala_pyabc.cli import compat
 from amocoala_pyabc.core import outputs
 from amocoala_pyabc.core.outputs import CHECKSUMS, OutputFolder
 from amocoala_pyabc.workflows import run_folder
+from amocoala_pyabc.workflows.calibration import saving
 
 INPUTS = {
     "host.tre": "((a,b),(c,d));",
@@ -186,3 +190,52 @@ def test_with_damaged_checksums_no_file_is_taken_for_ours(damage):
     OutputFolder(Path("out")).write("a.csv", "ours")
     Path("out", CHECKSUMS).write_text(damage)
     assert OutputFolder(Path("out")).is_foreign("a.csv")
+
+
+SCREEN = "screen host.tre symbiont.tre hosts.csv --clades 4,4 --seed 1 --histories 5 --threads 1"
+SIGNAL = f"signal {' '.join(INPUTS)} --seed 1"
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        (f"{SCREEN} --dates shared", "No clade can be used"),
+        (f"{SCREEN} --min-hosts 5", "No clade can be used"),
+        (f"{SCREEN} --only node5", "holds another analysis"),
+        (RECONCILE, "holds another analysis"),
+        (SIGNAL, "holds another analysis"),
+    ],
+)
+def test_a_screen_outlasts_a_command_that_cannot_take_its_place(command, words, screened):
+    shutil.copytree(screened, "out", dirs_exist_ok=True)
+    assert_refused_unharmed(f"{command} -o out --overwrite", words)
+
+
+@pytest.fixture(scope="module")
+def screened(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("screened")
+    for name, text in INPUTS.items():
+        (folder / name).write_text(text)
+    with chdir(folder):
+        assert amocoala(f"{SCREEN} -o out").exit_code == 0
+    return folder / "out"
+
+
+def test_a_new_analysis_clears_the_old_one_but_not_what_convert_or_calibrate_wrote(screened):
+    assert amocoala(f"{SIGNAL} -o out").exit_code == 0
+    of_signal = set(os.listdir("out"))
+    for target in ("empress", "matrix"):
+        amocoala(f"convert {' '.join(INPUTS)} --to {target} -o out --overwrite")
+    for name in saving._SIGNATURES:
+        OutputFolder(Path("out")).write(name, "of a calibration")
+    kept = set(os.listdir("out")) - of_signal
+    assert_refused_unharmed(f"{SCREEN} --dates shared -o out --overwrite", "No clade can be used")
+    assert amocoala(f"{SCREEN} -o out --overwrite").exit_code == 0
+    assert len(kept) == 7 and set(os.listdir("out")) == kept | set(os.listdir(screened))
+
+
+def test_checksums_that_name_a_file_elsewhere_do_not_remove_it():
+    digest = hashlib.sha256(Path("host.tre").read_bytes()).hexdigest()
+    Path("out", CHECKSUMS).write_text(json.dumps({"../host.tre": [digest]}))
+    OutputFolder(Path("out")).remove_ours()
+    assert Path("host.tre").exists()

@@ -234,7 +234,7 @@ def test_an_interrupted_screen_goes_on_with_its_settings_and_only_its_input(monk
     assert amocoala(f"{command} -o whole --correction sqrt {FLAGS}").exit_code == 0
     monkeypatch.setattr(run, "row_of", interrupted_once)
     assert_refused(amocoala(f"{command} -o out --correction sqrt {FLAGS}"), "--resume", 1)
-    assert_refused(amocoala(f"{command} -o out"), "go on with its screen with --resume")
+    assert_refused(amocoala(f"{command} -o out"), "go on with what it holds with --resume")
     assert_refused(amocoala(f"{command} -o out --resume --null r0"), "null is r0, and was hosts")
     assert_refused(amocoala(f"{command} -o out --resume --histories 9"), "histories is 9")
     assert_refused(amocoala(f"{command} -o out --resume --midpoint symbiont"), "with other data")

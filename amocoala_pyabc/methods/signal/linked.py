@@ -27,7 +27,7 @@ class LinkedTips(NamedTuple):
     links: Links
     #: For each link of the tanglegram, its place in `links`.
     places: np.ndarray
-    notes: list[str]
+    warnings: list[str]
 
 
 def linked_tips(data: Tanglegram, settings: SignalSettings) -> LinkedTips:
@@ -49,19 +49,19 @@ def linked_tips(data: Tanglegram, settings: SignalSettings) -> LinkedTips:
             f"The null {settings.null} cannot move these links: they are perfectly nested, so no "
             "other matrix has the same row and column sums. Use another null, such as hosts."
         )
-    distances, notes = [], []
+    distances, warnings = [], []
     for side, tips in (("host", host_tips), ("symbiont", symbiont_tips)):
         tree, uncertainty = getattr(data, side), getattr(data._uncertainty, side, None)
         if uncertainty and uncertainty.sample:
-            notes.append(f"PACo and ParaFit used only the main {side} tree of the sample.")
+            warnings.append(f"PACo and ParaFit used only the main {side} tree of the sample.")
         if tree.lengths is None:
-            notes.append(
+            warnings.append(
                 f"The {side} tree has no branch lengths, so PACo and ParaFit counted each branch "
                 "as 1."
             )
         distances.append(_distances(tree, tips, uncertainty.soft if uncertainty else None, side))
     of_hosts, of_symbionts = (principal_coordinates(d, settings.correction) for d in distances)
-    return LinkedTips(of_hosts, of_symbionts, links, np.argsort(order), notes)
+    return LinkedTips(of_hosts, of_symbionts, links, np.argsort(order), warnings)
 
 
 def _by_name(tree: Tree, tip_of_link: np.ndarray, side: str) -> tuple[np.ndarray, np.ndarray]:

@@ -42,7 +42,7 @@ def signal_record(
 def _record(
     data: Tanglegram, settings: SignalSettings, threads: int, progress: Progress
 ) -> dict[str, Any]:
-    hosts, symbionts, links, places, notes = linked_tips(data, settings)
+    hosts, symbionts, links, places, warnings = linked_tips(data, settings)
     paco, parafit = Paco(hosts, symbionts, links), ParaFit(hosts, symbionts, links)
     observed, size = np.append(parafit.statistic, parafit.f1), _block_size(links)
     # F1 is a difference, so its rounding error follows the size of its terms, not its own.
@@ -64,7 +64,7 @@ def _record(
         "paco_p_value": float(p_values[0]),
         "parafit": float(parafit.statistic),
         "parafit_p_value": float(p_values[1]),
-        "notes": notes,
+        "notes": warnings,
         "links": {
             "paco_residual": paco.residuals()[places].tolist(),
             "parafit_f1": parafit.f1[places].tolist(),
@@ -74,11 +74,11 @@ def _record(
 
 
 def sequential_paco(data: Tanglegram, settings: SignalSettings) -> tuple[float, float, list[str]]:
-    """PACo's R^2, p-value and notes. The draws are those of `signal_record`, and then more."""
-    hosts, symbionts, links, _, notes = linked_tips(data, settings)
+    """PACo's R^2, p-value and warnings. The draws are those of `signal_record`, and then more."""
+    hosts, symbionts, links, _, warnings = linked_tips(data, settings)
     paco = Paco(hosts, symbionts, links)
     batches = (_reaches(paco, _block(links, settings, block)) for block in count())
-    return float(paco.r2), sequential_p_value(batches, settings.permutations), notes
+    return float(paco.r2), sequential_p_value(batches, settings.permutations), warnings
 
 
 def expected_seconds(data: Tanglegram, settings: SignalSettings) -> float:

@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from ...core.errors import InputError
-from ...core.files import empty_folder, write_text
-from ...core.outputs import OutputFolder
+from ...core.files import write_text
 from ...data.tanglegram import Tanglegram
 from ...figures.canvas import rendered
 from ...methods.interface import Running
-from ...storage.database import sole_writer
+from ...methods.plan import refuse_changes
+from ...methods.registry import DECLARED
+from ..output_folder import output_folder
 from .scores import Calibration
 from .trials import Trials
 
@@ -43,22 +44,17 @@ def calibrate_into(
     resume: bool,
     running: Running,
 ) -> Calibration:
-    state = {
-        "format_version": FORMAT_VERSION,
-        "settings": trials.record | {"input": _fingerprint(data)},
-        "trials": [],
-    }
-    path = folder / _PROGRESS
-    with sole_writer(path):
-        if resume and path.exists():
-            state = _same_settings(path, state)
-        elif path.exists():
-            raise InputError(f"{folder} holds a calibration. Pass --resume, or choose another.")
-        else:
-            empty_folder(folder)
-        outputs = OutputFolder(folder, inputs, _SIGNATURES)
-        outputs.check(list(_SIGNATURES))
-        rows: Any = state["trials"]
+    settings, path = trials.record | {"input": _fingerprint(data)}, folder / _PROGRESS
+    state: dict[str, Any] = {"format_version": FORMAT_VERSION, "settings": settings, "trials": []}
+    how: dict[str, Any] = {"state": _PROGRESS, "resume": resume, "signatures": _SIGNATURES}
+    with output_folder(folder, list(_SIGNATURES), inputs, **how) as outputs:
+        if path.exists():
+            state = _saved(path)
+            # All trials must be alike, so not even more rounds are allowed.
+            defaults = {name: {"default": one["default"]} for name, one in DECLARED.items()}
+            remedy = "Give the same input and options as before, or choose another folder."
+            refuse_changes(settings, state["settings"], defaults, remedy)
+        rows = state["trials"]
         for row in trials.run(len(rows), truths, running):
             rows.append(row)
             write_text(path, json.dumps(state))
@@ -86,18 +82,3 @@ def _saved(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path} is damaged, or not from `amocoala calibrate` ({error}). Choose another folder."
         ) from error
-
-
-def _same_settings(path: Path, fresh: dict[str, Any]) -> dict[str, Any]:
-    saved = _saved(path)
-    changes = [
-        f"{name} is {value}, and was {saved['settings'].get(name)}"
-        for name, value in fresh["settings"].items()
-        if saved["settings"].get(name) != value
-    ]
-    if changes:
-        raise InputError(
-            f"Cannot resume {path.parent}: {'; '.join(changes)}. Give the same input and options "
-            "as before, or choose another folder."
-        )
-    return saved

@@ -14,11 +14,11 @@ def row_of(settings: ScreenSettings, data: Tanglegram) -> dict[str, Any]:
     """It depends on nothing else, so neither other clades nor workers can change it."""
     shuffles = settings.reconciliation.shuffles
     try:
-        r2, p_value, notes = sequential_paco(data, settings.signal)
-        counts, cautions = counts_of_events(data, settings.reconciliation)
+        r2, p_value, of_paco = sequential_paco(data, settings.signal)
+        counts, warnings = counts_of_events(data, settings.reconciliation)
     except (InputError, Stalled) as error:
         return {"problem": str(error)}
-    row = {"paco_r2": r2, "paco_p_value": p_value, "counts": counts, "notes": notes + cautions}
+    row = {"paco_r2": r2, "paco_p_value": p_value, "counts": counts, "notes": of_paco + warnings}
     if shuffles:
         draws = congruence_draws(data, settings.reconciliation)
         row["congruence_p_value"] = sequential_p_value(draws, shuffles)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import warnings
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
@@ -14,7 +13,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...core import checks
-from ...core.errors import AmoCoalaWarning, InputError
+from ...core.errors import InputError
 from ...core.phrases import counted, listed, shown
 from ...data.tanglegram import Tanglegram, notable, to_record
 from ...engine.progress import Progress, progress_display
@@ -25,10 +24,10 @@ from ...io.labels import TipIndex
 from ...io.reading import reading_options
 from ...methods.interface import Running
 from ...results.screen import Screen
-from ...storage.database import Database, sole_writer
+from ...storage.database import FILE_NAME, Database, sole_writer
 from ...storage.steps import Steps
 from ..analysis import changes_of_version, versions
-from ..own_folder import SCREEN_DATABASE
+from ..output_folder import SCREEN_DATABASE
 from .rows import row_of
 from .settings import DECLARED, ScreenSettings, screen_settings
 
@@ -78,7 +77,8 @@ def screen(
         return run_screen(sources, options, running, None, resume)
     path = Path(db).expanduser()
     path = path / SCREEN_DATABASE if path.is_dir() else path
-    with sole_writer(path):
+    # In its folder a screen takes the lock that the commands take.
+    with sole_writer(path.with_name(FILE_NAME) if path.name == SCREEN_DATABASE else path):
         if path.exists() and not resume:
             raise InputError(
                 f"{path} exists. Go on with it with resume=True, or choose another db."
@@ -94,33 +94,31 @@ def run_screen(
     resume: bool,
     on_start: Callable[[], None] = lambda: None,
 ) -> Screen:
-    """The caller has locked `path`. Nothing is written until all is checked."""
+    """The caller has locked `path`. Nothing is written until a clade has been analysed."""
     database = _stored_screen(path) if path and resume and path.exists() else None
     settings = screen_settings(options, database.get("settings", {}) if database else {})
     read = _read(sources, options, settings)
     warn_of(read.changes, depth=4)
-    digests, doubts = [_digest(clade) for clade in read.clades], []
+    digests, warnings = [_digest(clade) for clade in read.clades], []
     if database:
         _check_same_clades(database, read.clades, digests)
-        doubts = changes_of_version(database)
+        warn_of(warnings := changes_of_version(database), depth=4)
+
+    def start() -> Steps:
+        meta = {"settings": settings.record, "versions": versions(), "clades": digests}
+        steps = Steps(Database.create(path, meta) if path and not database else database)
+        on_start()
+        return steps
+
     with ExitStack() as stack:
         workers: Workers = Threads(checks.threads_or_all(running.threads))
         if running.client is not None:
             from ...engine.dask_workers import DaskWorkers, connected
 
             workers = DaskWorkers(stack.enter_context(connected(running.client)))
-        if path and not database:
-            meta = {"settings": settings.record, "versions": versions(), "clades": digests}
-            database = Database.create(path, meta)
-        on_start()
-        for doubt in doubts:
-            warnings.warn(doubt, AmoCoalaWarning, stacklevel=3)
         progress = stack.enter_context(progress_display(running.progress))
-        rows = _rows(read.clades, settings, workers, Steps(database), progress)
-    found = Screen(read, rows, settings.record, notable(read.changes) + doubts)
-    if not len(found._ranked):
-        raise none_is_usable(list(zip(found.clades["clade"], found.clades["problem"], strict=True)))
-    return found
+        rows = _rows(read.clades, settings, workers, Steps(database), start, progress)
+    return Screen(read, rows, settings.record, notable(read.changes) + warnings)
 
 
 def one_clade(sources: Sequence[Any], options: Mapping[str, Any], name: str) -> Tanglegram:
@@ -150,12 +148,17 @@ def _rows(
     clades: Sequence[Clade],
     settings: ScreenSettings,
     workers: Workers,
-    steps: Steps,
+    stored: Steps,
+    start: Callable[[], Steps],
     progress: Progress,
 ) -> list[Row]:
-    """A clade that has a problem already gets an empty row."""
+    """A clade that has a problem already gets an empty row.
+
+    Only a clade that was analysed shows that the options suit the data. `start` is called then,
+    and gives the place for the new rows.
+    """
     usable = {number: clade.data for number, clade in enumerate(clades) if clade.data}
-    saved = {number: steps.get(f"clade {number}") for number in usable}
+    saved = {number: stored.get(f"clade {number}") for number in usable}
     rows = {number: json.loads(arrays["row"].item()) for number, arrays in saved.items() if arrays}
     missing = [number for number in usable if number not in rows]
 
@@ -163,15 +166,24 @@ def _rows(
         progress.show("Screen", len(rows) / len(usable), f"{len(rows):,} of {len(usable):,} clades")
 
     show()
+    steps, unsaved = start() if any("problem" not in row for row in rows.values()) else None, []
     computed = _computed(workers, partial(row_of, settings), [usable[n] for n in missing])
     try:
         with threadpool_limits(1), closing(computed):
             for number, row in zip(missing, computed, strict=True):
                 rows[number] = row
-                steps.put(f"clade {number}", {"row": np.array(json.dumps(row))})
+                unsaved.append(number)
+                steps = steps or (None if "problem" in row else start())
+                while steps and unsaved:
+                    number = unsaved.pop()
+                    steps.put(f"clade {number}", {"row": np.array(json.dumps(rows[number]))})
                 show()
     finally:
-        steps.save()
+        if steps:
+            steps.save()
+    if not steps:
+        problems = (rows[n]["problem"] if n in rows else c.problem for n, c in enumerate(clades))
+        raise none_is_usable([(c.name, why) for c, why in zip(clades, problems, strict=True)])
     return [rows.get(number, {}) for number in range(len(clades))]
 
 

@@ -51,7 +51,7 @@ class ScreenSettings(NamedTuple):
 
 def screen_settings(options: Mapping[str, Any], stored: Mapping[str, Any]) -> ScreenSettings:
     """From the `options` that are settings. A resumed screen keeps the `stored` ones."""
-    from ...methods.plan import make_plan  # late, as `--help` reads this module
+    from ...methods.plan import make_plan, refuse_changes  # late, as `--help` reads this module
 
     plan = make_plan(
         "reconciliation",
@@ -63,12 +63,6 @@ def screen_settings(options: Mapping[str, Any], stored: Mapping[str, Any]) -> Sc
     of_clades = CladeSettings(**{n: values[n] for n in CladeSettings.declared() if n in values})
     signal = SignalSettings(**{n: values[n] for n in SignalSettings.declared() if n in values})
     own = vars(of_clades) | vars(signal) | {"clades": of_clades.clades and list(of_clades.clades)}
-    if changes := [
-        f"{n} is {own[n]}, and was {stored[n]}" for n in own if stored.get(n, own[n]) != own[n]
-    ]:
-        raise InputError(
-            f"Cannot resume with other settings: {'; '.join(changes)}. Leave an option out to keep "
-            "its stored value, or start a new screen elsewhere."
-        )
+    refuse_changes(own, stored, DECLARED)
     record = {name: value for name, value in (own | plan.record).items() if name != "method"}
     return ScreenSettings(of_clades, signal, plan.settings["reconciliation"], record)
