@@ -35,7 +35,9 @@ _DISTANCES = {
 def verdict(*p_values: float) -> str:
     """The answer to a question that these tests of it give."""
     significant = [p <= SIGNIFICANT for p in p_values]
-    return "Yes" if all(significant) else "The tests disagree" if any(significant) else "Not shown"
+    if all(significant):
+        return "Better than chance"
+    return "The tests disagree" if any(significant) else "No evidence"
 
 
 def coordinates_phrase(correction: str) -> str:

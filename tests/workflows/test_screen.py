@@ -15,6 +15,7 @@ from calling import amocoala, assert_refused
 from clades import random_tree, sisters_on_random_hosts
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.data.tanglegram import uncertainty_of
 from amocoala_pyabc.io import limits
 from amocoala_pyabc.io.reading import as_tree
 from amocoala_pyabc.methods.signal.p_values import q_values
@@ -188,9 +189,7 @@ def test_every_clade_of_the_right_size_is_taken_from_a_large_tree(monkeypatch):
     assert screen.clades["notes"][2] == (
         "Resolved 1 polytomy of the symbiont tree. The reconciliation weighs all resolutions."
     )
-    assert not any(
-        d._uncertainty and d._uncertainty.symbiont_root_unknown for d in screen.data.values()
-    )
+    assert not any(uncertainty_of(d).symbiont_root_unknown for d in screen.data.values())
     rerooted = amo.screen(HOST, tree, links, clades=(8, 9), symbiont_outgroup="a", **QUICK)
     assert sorted(data.n_symbionts for data in rerooted.data.values()) == [8, 9]
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.phrases import counted, shown
 from ...data.ages import path_lengths
-from ...data.tanglegram import Tanglegram
+from ...data.tanglegram import Tanglegram, uncertainty_of
 from ...data.tree import Tree
 from .coordinates import principal_coordinates
 from .links import Links
@@ -51,15 +51,15 @@ def linked_tips(data: Tanglegram, settings: SignalSettings) -> LinkedTips:
         )
     distances, warnings = [], []
     for side, tips in (("host", host_tips), ("symbiont", symbiont_tips)):
-        tree, uncertainty = getattr(data, side), getattr(data._uncertainty, side, None)
-        if uncertainty and uncertainty.sample:
+        tree, uncertainty = getattr(data, side), uncertainty_of(data).of(side)
+        if uncertainty.sample:
             warnings.append(f"PACo and ParaFit used only the main {side} tree of the sample.")
         if tree.lengths is None:
             warnings.append(
                 f"The {side} tree has no branch lengths, so PACo and ParaFit counted each branch "
                 "as 1."
             )
-        distances.append(_distances(tree, tips, uncertainty.soft if uncertainty else None, side))
+        distances.append(_distances(tree, tips, uncertainty.soft, side))
     of_hosts, of_symbionts = (principal_coordinates(d, settings.correction) for d in distances)
     return LinkedTips(of_hosts, of_symbionts, links, np.argsort(order), warnings)
 

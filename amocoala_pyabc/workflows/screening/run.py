@@ -99,13 +99,20 @@ def run_screen(
     settings = screen_settings(options, database.get("settings", {}) if database else {})
     read = _read(sources, options, settings)
     warn_of(read.changes, depth=4)
-    digests, warnings = [_digest(clade) for clade in read.clades], []
+    # Dating intervals count only with dates, and not in a screen that was stored without them.
+    annotated = database.get("annotated", False) if database else bool(settings.record["dates"])
+    digests, warnings = [_digest(clade, annotated) for clade in read.clades], []
     if database:
         _check_same_clades(database, read.clades, digests)
         warn_of(warnings := changes_of_version(database), depth=4)
 
     def start() -> Steps:
-        meta = {"settings": settings.record, "versions": versions(), "clades": digests}
+        meta: dict[str, Any] = {
+            "settings": settings.record,
+            "versions": versions(),
+            "clades": digests,
+        }
+        meta["annotated"] = annotated
         steps = Steps(Database.create(path, meta) if path and not database else database)
         on_start()
         return steps
@@ -201,9 +208,11 @@ def _computed(
     yield from map_in_order(workers, job, tasks)
 
 
-def _digest(clade: Clade) -> str:
+def _digest(clade: Clade, annotated: bool) -> str:
     """Of all that decides a clade's numbers."""
-    record = to_record(clade.data) | {"changes": None} if clade.data else clade.name
+    record: Any = clade.name
+    if clade.data:
+        record = to_record(clade.data, annotations=annotated) | {"changes": None}
     return hashlib.sha256(json.dumps(record).encode()).hexdigest()[:16]
 
 
