@@ -1,6 +1,7 @@
 """The options that several commands share. Each is None unless given, and then a keyword."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,23 @@ def _as_prior(_ctx: Any, _param: Any, value: tuple[float, ...] | None) -> Any:
     return PlainDirichlet(*value)
 
 
+def _as_tuple(_ctx: Any, _param: Any, values: tuple[Any, ...]) -> tuple[Any, ...] | None:
+    return values or None
+
+
+def _as_mapping(_ctx: Any, _param: Any, values: tuple[str, ...]) -> dict[str, float] | None:
+    found = {}
+    for value in values:
+        name, _, number = (part.strip() for part in value.rpartition("="))
+        if name in found:
+            raise click.BadParameter(f"{name} is given twice. Give it once.")
+        with suppress(ValueError):
+            found[name] = float(number)
+        if not name or name not in found:
+            raise click.BadParameter(f"{value!r} is not a name and a number, as in NAME=0.5.")
+    return found or None
+
+
 def _option(name: str, declared: Mapping[str, Any]) -> Callable[..., Any]:
     """The flag that a setting declares."""
     kind, help = declared["kind"], declared["help"]
@@ -47,6 +65,9 @@ def _option(name: str, declared: Mapping[str, Any]) -> Callable[..., Any]:
         how["callback"] = _as_prior if name == "prior" else None
     elif isinstance(kind, list):
         how["type"] = click.Choice(kind)
+    if declared.get("repeatable"):
+        how |= {"multiple": True, "callback": _as_tuple}
+        how |= {"type": str, "callback": _as_mapping} if kind is dict else {}
     if default is not None and kind is not bool:
         shown = ",".join(map(str, default)) if isinstance(default, tuple) else default
         help += f"  [default: {shown}]"

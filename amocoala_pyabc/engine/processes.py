@@ -6,8 +6,9 @@ import pickle
 import signal
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
 from typing import Any
 
 import cloudpickle
@@ -34,29 +35,55 @@ class Processes:
     task_seconds = 0.25
 
     def __init__(self, processes: int) -> None:
-        self._processes, self._pool = processes, None
+        self._processes = processes
+        self._pool: Any = None
 
     def count(self) -> int:
         return self._processes
 
     def submit(self, job: Callable[..., Any], *arguments: Any) -> Future:
-        pool = self._pool = self._pool or loky.ProcessPoolExecutor(
-            self._processes, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
-        return pool.submit(timed, job, *arguments)
+        with _plain_errors():
+            if self._pool is not None:
+                return self._pool.submit(timed, job, *arguments)
+            with _ignoring_ctrl_c():  # the first task starts the processes
+                pool = self._pool = loky.ProcessPoolExecutor(
+                    self._processes, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+                )
+                return pool.submit(timed, job, *arguments)
+
+    def wait(self, tasks: Sequence[Future]) -> None:
+        wait(tasks, return_when=FIRST_COMPLETED)
 
     def result(self, task: Future) -> tuple[Any, float]:
-        try:
+        with _plain_errors():
             return task.result()
-        except BrokenExecutor as error:
-            raise RunError(
-                "A worker process died, perhaps for lack of memory. Resume with fewer --threads."
-            ) from error
 
     def rest(self) -> None:
         if self._pool:
             self._pool.shutdown(kill_workers=True)
         self._pool = None
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except BrokenExecutor as error:
+        raise RunError(
+            "A worker process died, perhaps for lack of memory. Resume with fewer --threads."
+        ) from error
+
+
+@contextmanager
+def _ignoring_ctrl_c() -> Iterator[None]:
+    """A new process inherits this, and so prints no traceback on Ctrl-C while it imports."""
+    may_handle = threading.current_thread() is threading.main_thread()
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN) if may_handle else None
+    try:
+        yield
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGINT, previous)
 
 
 def _serve(parent: int) -> None:

@@ -8,6 +8,7 @@ from ..core import checks
 from ..core.errors import InputError
 from ..parts.descriptions import describe, difference, is_same, rebuild
 from .registry import CHOICES, DECLARED, METHODS, choice_of, methods_in
+from .settings import Declared
 
 
 class Plan(NamedTuple):
@@ -31,19 +32,33 @@ def make_plan(choice: str, options: Mapping[str, Any], stored: Mapping[str, Any]
     given = {name: checks.plain(value) for name, value in options.items() if value is not None}
     given = _by_full_names(given, used)
     _refuse_unused(given, used, choice)
-    values = {n: rebuild(n, stored[n]) for n in used if n in stored and n not in given} | given
+    values = {n: _rebuilt(n, stored[n]) for n in used if n in stored and n not in given} | given
     values["seed"] = checks.seed_or_new(values.get("seed"))
     settings, record = {}, dict[str, Any]()
     for method, kind in kinds.items():
         kind.check_given(given, kinds)
         names = kind.declared()
         settings[method] = own = kind(**{n: value for n, value in values.items() if n in names})
-        record |= {n: describe(getattr(own, n)) for n in names if names[n].get("stored", True)}
+        record |= record_of(own)
     earlier = [METHODS[name].settings for name in methods_in(stored["method"])] if stored else []
     refuse_changes(record, stored, {n: DECLARED[n] for kind in earlier for n in kind.declared()})
     every_method = {*kinds, *methods_in(stored.get("method", choice))}
     record = {**stored, **record, "method": choice_of(every_method)}
     return Plan(settings, record, bool(stored), _warnings(given, every_method))
+
+
+def record_of(settings: Declared) -> dict[str, Any]:
+    """What is stored of `settings`, as JSON values."""
+    return {
+        name: None if value is None else how.get("record", describe)(value)
+        for name, how in settings.declared().items()
+        for value in [getattr(settings, name)]
+        if how.get("stored", True)
+    }
+
+
+def _rebuilt(name: str, stored: Any) -> Any:
+    return stored if "record" in DECLARED[name] else rebuild(name, stored)
 
 
 def _by_full_names(given: Mapping[str, Any], used: list[str]) -> dict[str, Any]:
