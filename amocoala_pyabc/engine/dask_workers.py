@@ -3,7 +3,7 @@
 import logging
 import pickle
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
@@ -85,9 +85,9 @@ class DaskWorkers:
         self._tasks.add(task)
         return task
 
-    def result(self, task: Any) -> tuple[Any, float]:
+    def wait(self, tasks: Sequence[Any]) -> None:
         last_had_workers = time.monotonic()
-        while not self._finishes_soon(task):
+        while not (any(task.done() for task in tasks) or self._finishes_soon(tasks[0])):
             self.count()
             if self._count:
                 last_had_workers = time.monotonic()
@@ -97,6 +97,9 @@ class DaskWorkers:
                     "Start one with `dask worker ADDRESS --dashboard-address 127.0.0.1:0`, where "
                     "amocoala-pyabc is installed, then resume."
                 )
+
+    def result(self, task: Any) -> tuple[Any, float]:
+        self.wait([task])
         self._tasks.discard(task)
         with _plain_errors():
             error = task.exception()
@@ -121,7 +124,7 @@ def _packed(job: Callable[..., Any]) -> bytes:
         return cloudpickle.dumps(job)
     except (TypeError, pickle.PicklingError) as error:
         raise InputError(
-            f"Your own metric or statistic cannot be sent to Dask workers ({error}). Let it hold "
+            f"Your own simulator, metric or statistic cannot be sent to Dask workers ({error}). Let it hold "
             "no open file, lock or connection, or use threads."
         ) from error
 

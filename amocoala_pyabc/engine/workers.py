@@ -5,8 +5,8 @@ Each proposal carries its own seed, so how they are sliced changes the speed and
 
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol
 
 import numpy as np
@@ -36,6 +36,9 @@ class Workers(Protocol):
     def result(self, task: Any) -> tuple[Any, float]:
         """What the job returned, and the seconds that it took."""
 
+    def wait(self, tasks: Sequence[Any]) -> None:
+        """Return when one of the tasks is `done()`."""
+
     def rest(self) -> None:
         """No more results of the submitted tasks are wanted."""
 
@@ -56,6 +59,9 @@ class Threads:
 
     def result(self, task: Future) -> tuple[Any, float]:
         return task.result()
+
+    def wait(self, tasks: Sequence[Future]) -> None:
+        wait(tasks, return_when=FIRST_COMPLETED)
 
     def rest(self) -> None:
         if self._pool:
