@@ -9,7 +9,11 @@ from .data.tree import LabelledTree as LabelledTree
 from .distance.masst import masst as masst
 from .io.reading import load as load
 from .io.reading import read as read
+from .methods.calibrated.estimate import CalibratedEstimate as CalibratedEstimate
 from .methods.calibrated.statistics import statistics as statistics
+from .methods.estimate import Estimate as Estimate
+from .methods.published.estimate import PublishedEstimate as PublishedEstimate
+from .methods.reconciliation.estimate import ReconciliationEstimate as ReconciliationEstimate
 from .methods.signal.estimate import Signal as Signal
 from .parts.distance import CophylogenyDistance as CophylogenyDistance
 from .parts.epsilon import LargestKeptEpsilon as LargestKeptEpsilon

@@ -4,13 +4,15 @@ import re
 import shutil
 from pathlib import Path
 
+import click
 from sphinx.application import Sphinx
 
 from amocoala_pyabc import __version__
+from amocoala_pyabc.cli import COMMANDS, main
 
 project = html_title = "amocoala-pyabc"
 release = __version__
-extensions = ["myst_parser", "sphinx.ext.autodoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "paper_replication/README.md"]
@@ -62,6 +64,17 @@ def _list_folders(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = _LINK.sub(spell_out, source[0])
 
 
+def _add_commands(app: Sphinx, page: str, source: list[str]) -> None:
+    """The reference ends with each command's `--help`."""
+    if page != "docs/reference":
+        return
+    source[0] += "\n## The options of each command\n"
+    for name in COMMANDS:
+        command = main.get_command(None, name)
+        text = command.get_help(click.Context(command, info_name=f"amocoala {name}"))
+        source[0] += f"\n### amocoala {name}\n\n```text\n{text}\n```\n"
+
+
 def _open_on_the_readme(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.name == "html":
         shutil.copy(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
@@ -70,4 +83,5 @@ def _open_on_the_readme(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _add_navigation)
     app.connect("source-read", _list_folders)
+    app.connect("source-read", _add_commands)
     app.connect("build-finished", _open_on_the_readme)

@@ -1,5 +1,6 @@
 """The code in the manual and the notebooks runs as printed, offline."""
 
+import doctest
 import inspect
 import re
 import shlex
@@ -68,45 +69,28 @@ def test_the_links_of_a_page_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def public_interface():
-    """Each public name, keyword, command and flag, with the code that documents it."""
+def test_the_reference_has_every_public_name_and_command():
+    reference = REFERENCE.read_text("utf-8")
+    assert [name for name in amo.__all__ if not re.search(rf"`(amo\.)?{name}`", reference)] == []
+    assert [name for name in COMMANDS if f"| `{name}` |" not in reference] == []
+
+
+def test_every_option_has_its_help():
     parameters = [p for name in COMMANDS for p in main.get_command(None, name).params]
-    flags = {p.opts[-1] for p in parameters if isinstance(p, click.Option)}
-    keywords = set(inspect.signature(amo.infer).parameters) - {"data"}
-    return {
-        **{("name", name): ("Python", rf"`(amo\.)?{name}[`(]") for name in amo.__all__},
-        **{("keyword", k): ("Settings", rf"^(\| (`\w+`, )*)?`{k}`") for k in keywords},
-        **{("command", name): ("Commands", rf"^\| `amocoala {name}[` ]") for name in COMMANDS},
-        **{("flag", flag): ("", rf"`([^`\n]* )?{flag}[` ]") for flag in flags},
-    }
+    assert [p.name for p in parameters if isinstance(p, click.Option) and not p.help] == []
 
 
-def undocumented(reference):
-    prose = re.sub(r"^```.*?^```", "", reference, flags=re.S | re.M)
-    sections = {"": prose} | {part.split("\n")[0]: part for part in prose.split("\n## ")}
-    return {
-        entry
-        for entry, (section, pattern) in public_interface().items()
-        if not re.search(pattern, sections[section], re.M)
-    }
+FUNCTIONS = [name for name in amo.__all__ if inspect.isfunction(getattr(amo, name))]
 
 
-def test_the_reference_has_every_public_name_keyword_and_option():
-    assert undocumented(REFERENCE.read_text("utf-8")) == set()
-
-
-@pytest.mark.parametrize(
-    ("row", "entry"),
-    [
-        ("| `amocoala run ", ("command", "run")),
-        ("| `seed` |", ("keyword", "seed")),
-        ("| `simulate(", ("name", "simulate")),
-        ("| `histories` |", ("flag", "--histories")),
-    ],
-)
-def test_that_check_misses_a_row_even_if_its_name_is_an_everyday_word(row, entry):
-    lines = REFERENCE.read_text("utf-8").splitlines()
-    assert entry in undocumented("\n".join(line for line in lines if not line.startswith(row)))
+@pytest.mark.parametrize("name", [n for n in FUNCTIONS if "Example:" in getattr(amo, n).__doc__])
+def test_the_example_of_a_public_function_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("Agg")
+    text = inspect.getdoc(getattr(amo, name))
+    example = doctest.DocTestParser().get_doctest(text, {"amo": amo}, name, None, 0)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert tried > failed == 0
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=name_of)

@@ -20,9 +20,18 @@ _MAX_TIPS = 2**15
 def masst(a: Any, b: Any) -> int:
     """The weight of a maximum agreement set-labelled subtree of two rooted binary trees.
 
-    A tree is a `Tanglegram` (its symbionts, labelled with their hosts), a `Simulation`, a
-    `LabelledTree`, nested pairs with a set at each tip such as `(({"x"}, {"y", "z"}), {"x"})`,
-    or an ete3 tree or Newick string, whose tips are labelled with their `hosts` or their name.
+    Parameters:
+        a: A `Tanglegram` (its symbionts, labelled with their hosts), a `Simulation`, a
+            `LabelledTree`, nested pairs with a set at each tip, or an ete3 tree or Newick string,
+            whose tips are labelled with their `hosts` or their name.
+        b: The other tree, in any of those forms.
+
+    Returns:
+        The number of labels in that subtree.
+
+    Example:
+        >>> amo.masst((({"x"}, {"y", "z"}), {"w"}), (({"x"}, {"y"}), {"w"}))
+        3
     """
     one, other = _as_labelled(a), _as_labelled(b)
     tips_with: dict[Hashable, list[int]] = {}

@@ -25,13 +25,13 @@ class Running(NamedTuple):
 
 
 class Run(NamedTuple):
-    """`go_on` starts from whatever the database holds. The user is told the `doubts` first.
+    """`go_on` starts from whatever the database holds. The user is told the `warnings` first.
 
     On a first run, another process calls the `warm_ups` to compile the method's kernels early.
     """
 
     go_on: Callable[["Journal"], None]
-    doubts: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     warm_ups: Sequence["WarmUp"] = ()
 
 

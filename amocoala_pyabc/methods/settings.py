@@ -17,8 +17,9 @@ def setting(
 
     `more` may give the flag's `metavar` and `shown` default, `stored=False`, and `may_change`,
     which says of an old and a new value whether a run can be resumed with the new. `short` is
-    another name for it. A shared setting may be `read_by` one method, and say what holds
-    `otherwise`.
+    another name for it, and `doc` replaces `help` in docstrings. A shared setting may be `read_by`
+    one method, and say what holds `otherwise`. A `repeatable` flag may be given several times; its
+    kind dict takes NAME=NUMBER. `record=f` stores f(value), plain JSON that the class takes back.
     """
     return field(default=default, metadata={"flags": flags, "kind": kind, "help": help, **more})
 
@@ -44,6 +45,7 @@ class Settings(Declared):
         "Concentrations; 0 fixes an event at zero.",
         metavar="PC,PD,PS,PL",
         shown="1,1,1,1",
+        doc="A `Dirichlet`, or any pyABC distribution of pc, pd, ps and pl.",
     )
 
     def __post_init__(self) -> None:
@@ -85,7 +87,7 @@ class SimulatorSettings(Settings):
     root_probability: float = setting(
         1.0, "--root-probability", float, "From 0.5. Below 1, symbionts may start below the root."
     )
-    spreads: Any = setting()
+    spreads: Any = setting(help="A `SpreadTable`.", shown="`spread_table(data)`")
 
     def __post_init__(self) -> None:
         from ..parts.dirichlet import PlainDirichlet

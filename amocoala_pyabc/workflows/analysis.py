@@ -4,7 +4,6 @@ import os
 import platform
 import shutil
 import tempfile
-import warnings
 import weakref
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
@@ -12,14 +11,18 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 from .._version import __version__
 from ..core import checks
+from ..core.docstrings import documented
 from ..core.errors import AmoCoalaWarning, InputError, RunError, Stalled
+from ..data.dating_errors import dating_errors
 from ..data.tanglegram import (
     Tanglegram,
     counts,
     from_record,
+    same_intervals,
     same_lengths,
     same_uncertainty,
     to_record,
@@ -48,6 +51,7 @@ if TYPE_CHECKING:
 _LIBRARIES = ("pyabc", "numpy", "numba", "scipy", "scikit-learn", "pandas")
 
 
+@documented(DECLARED)
 def infer(
     data: Tanglegram,
     *,
@@ -85,7 +89,11 @@ def infer(
     shuffles: int | None = None,
     tree_samples: int | None = None,
     dates: str | None = None,
-    age_error: float | None = None,
+    age_error: float | str | None = None,
+    fix: Any = None,
+    host_traits: Any = None,
+    predictors: Any = None,
+    within: Any = None,
     threads: int | None = None,
     client: Any = None,
     sampler: Any = None,
@@ -93,16 +101,24 @@ def infer(
     resume: bool = False,
     progress: bool = False,
 ) -> Result:
-    """Estimate the four event probabilities of `data`.
+    """Estimate the four event probabilities of `data`, by one method or several.
 
-    `method` is "published" (the default), "calibrated", "both" of those, "reconciliation" or
-    "all". Under the published scheme, `result.mean` is no estimate to quote: use "calibrated" for
-    the four probabilities, or `reconcile` for the history of your trees.
+    A setting that the chosen method would not use is refused. A run that cannot finish raises
+    `RunError`, whose `result` holds the finished rounds.
 
-    The run is stored in the file `db`, or else in a temporary one. An option left out has its
-    default or, with `resume`, its stored value. `docs/reference.md` lists them all.
+    Parameters:
+        method: "published" (the default), "calibrated", "both" of those, "reconciliation" or
+            "all". The published scheme's mean is no estimate to quote: use "calibrated" for the
+            four probabilities, or `reconcile` for the history of your trees.
 
-    A run that cannot finish raises `RunError`, whose `result` holds the finished rounds.
+    Returns:
+        A `Result`, with each method's answer under its name.
+
+    Example:
+        >>> quick = dict(particles=30, simulations=300, seed=1)
+        >>> result = amo.infer(amo.load("demo"), method="calibrated", **quick)
+        >>> result.calibrated.interval(0.9).index.tolist()
+        ['pc', 'pd', 'ps', 'pl']
     """
     options = {name: value for name, value in locals().items() if name in DECLARED}
     if db is None:
@@ -122,6 +138,7 @@ def infer(
         return analyse(data, location, plan, Running(threads, client, sampler, progress))
 
 
+@documented()
 def build_abc(
     data: Tanglegram,
     *,
@@ -132,7 +149,17 @@ def build_abc(
 ) -> "ABCSMC":
     """The published scheme as a `pyabc.ABCSMC`, for you to `new` and `run`.
 
-    The options are those of `infer`. `new` knows the observation, and `run` the rounds.
+    Parameters:
+        options: The published scheme's settings, as for `infer`.
+
+    Returns:
+        An `ABCSMC` whose `new` knows the observation, and whose `run` knows the rounds.
+
+    Example:
+        >>> abc = amo.build_abc(amo.load("demo"), draws=100, trees=10, rounds=1, seed=1)
+        >>> history = abc.new("sqlite://")
+        >>> abc.run().n_populations
+        1
     """
     from ..methods.published.run import own_abc
 
@@ -183,13 +210,12 @@ def analyse(
             meta = {"data": to_record(data), "settings": plan.record, "versions": versions()}
             Database.create(database.path, meta)
         else:
-            stored = from_record(database.get("data"))
             # `plan_for` has refused any difference that a stored method depends on.
-            if not (same_uncertainty(data, stored) and same_lengths(data, stored)):
+            stored = from_record(database.get("data"))
+            if _without_labels(data) != _without_labels(stored):
                 database.put(data=to_record(data))
-        doubts = plan.doubts + [doubt for run in runs.values() for doubt in run.doubts]
-        doubts = list(dict.fromkeys(doubts))
-        _record_start(database, plan.record, doubts + changes_of_version(database))
+        of_runs = [text for run in runs.values() for text in run.warnings]
+        _record_start(database, plan.record, plan.warnings + of_runs + changes_of_version(database))
         on_start()
         progress = stack.enter_context(progress_display(running.progress))
         if checks.threads_or_all(running.threads) > 1:
@@ -199,6 +225,11 @@ def analyse(
         add_signal(data, database, running.threads, progress)
         _run_each(runs, database, progress, between_methods)
     return Result(database)
+
+
+def _without_labels(data: Tanglegram) -> dict[str, Any]:
+    """The record, less the name and the notes of reading, which a resumed run keeps."""
+    return to_record(data) | {"name": "", "changes": ()}
 
 
 def _prepared(data: Tanglegram, plan: Plan, running: Running) -> dict[str, Run]:
@@ -253,6 +284,7 @@ def _stored_settings(database: Database, data: Tanglegram) -> dict[str, Any]:
     }
     if not any(parts.values()) and database.get("format_version") >= FIRST_FORMAT_WITH_LENGTHS:
         parts["the branch lengths"] = not same_lengths(old, data)
+        parts["the dating intervals"] = bool(dating_errors(old)) and not same_intervals(old, data)
     if any(parts.values()):
         sizes = ", ".join(f"{count} {what}" for what, count in list(counts(old).items())[:3])
         raise InputError(
@@ -264,13 +296,11 @@ def _stored_settings(database: Database, data: Tanglegram) -> dict[str, Any]:
     return stored.settings
 
 
-def _record_start(database: Database, record: dict[str, Any], doubts: list[str]) -> None:
-    for doubt in doubts:
-        warnings.warn(doubt, AmoCoalaWarning, stacklevel=4)
-    known = database.get("warnings", [])
-    database.put(
-        format_version=FORMAT_VERSION, settings=record, warnings=list(dict.fromkeys(known + doubts))
-    )
+def _record_start(database: Database, record: dict[str, Any], warnings: list[str]) -> None:
+    for text in dict.fromkeys(warnings):
+        warn(text, AmoCoalaWarning, stacklevel=4)
+    every = list(dict.fromkeys(database.get("warnings", []) + warnings))
+    database.put(format_version=FORMAT_VERSION, settings=record, warnings=every)
 
 
 @cache

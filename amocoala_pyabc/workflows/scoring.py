@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import checks
+from ..core.docstrings import documented
 from ..core.errors import InputError
 from ..core.events import EVENTS, as_theta
 from ..data.tanglegram import Tanglegram
@@ -14,6 +15,7 @@ from ..distance.terms import SPREADS
 from ..engine.progress import progress_display
 from ..engine.seeding import Stream, generator
 from ..engine.workers import Threads, score_all
+from ..methods.registry import DECLARED
 from ..parts.presets import ATTEMPTS_FACTOR, METRIC_WEIGHTS, TREES, preset_named
 from ..parts.scoring import Effort, batch_statistics
 from ..simulation.generator import simulation_seeds
@@ -21,6 +23,7 @@ from ..simulation.simulator import Simulator
 from ..simulation.spreads import SpreadTable
 
 
+@documented(DECLARED)
 def score(
     data: Tanglegram,
     vectors: Any,
@@ -39,9 +42,19 @@ def score(
     threads: int | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """The mean numbers of spreads and the distance of each (pc, pd, ps, pl) in `vectors`.
+    """Score given vectors as the published scheme would.
 
-    A failed vector has distance 1 and no spreads. The options are those of `infer`.
+    Parameters:
+        vectors: A DataFrame with the columns pc, pd, ps and pl, or a list of such vectors.
+
+    Returns:
+        A DataFrame with each vector, its mean numbers of spreads and its distance. A failed
+        vector has distance 1 and no spreads.
+
+    Example:
+        >>> table = amo.score(amo.load("demo"), [(0.7, 0.1, 0.1, 0.1)], trees=20, seed=1)
+        >>> bool(0 < table["distance"][0] < 1)
+        True
     """
     chosen = preset_named(preset)
     simulator = Simulator(

@@ -2,8 +2,6 @@
 
 import inspect
 import json
-import re
-from pathlib import Path
 
 import numpy as np
 import pyabc
@@ -11,11 +9,10 @@ import pytest
 from small_runs import EVENTS
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.cli import main
 from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.interface import Running
 from amocoala_pyabc.methods.plan import make_plan
-from amocoala_pyabc.methods.registry import DECLARED, METHODS
+from amocoala_pyabc.methods.registry import METHODS
 from amocoala_pyabc.workflows.run_folder import run_into
 
 QUICK = {
@@ -91,12 +88,8 @@ def test_it_makes_truths_to_be_tested_on(name, small):
     assert theta.sum() == pytest.approx(1) and data.host == small.host and data.n_symbionts >= 5
 
 
-def test_its_settings_are_keywords_flags_and_rows_of_the_reference(name):
-    rows = (Path(__file__).parents[2] / "docs/reference.md").read_text("utf-8").splitlines()
-    flags = {option.name: option.opts for option in main.get_command(None, "run").params}
-    for setting in METHODS[name].settings.declared():
+def test_its_settings_are_keywords_that_the_docstring_explains(name):
+    text = " ".join(amo.infer.__doc__.split())
+    for setting, how in METHODS[name].settings.declared().items():
         assert setting in inspect.signature(amo.infer).parameters
-        [row] = [row for row in rows if re.match(rf"\| [^|]*`{setting}`[^|]*\|.*\|.*\|.*\|", row)]
-        assert all(f"`{flag}`" in row for flag in flags.get(setting, []))
-        if type(default := DECLARED[setting]["default"]) in (int, float):
-            assert float(row.split("|")[3].replace(",", "")) == default
+        assert how["help"] and f" {setting}: {how.get('doc', how['help'])}" in text

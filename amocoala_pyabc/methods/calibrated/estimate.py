@@ -22,10 +22,11 @@ _REASONS_IN_A_WARNING = 3
 
 
 class CalibratedEstimate(AbcEstimate):
-    """Weighted draws from the posterior, and the `fit_p_value` of the model once it is finished.
+    """`result.calibrated`: weighted draws from the posterior, with all that an `Estimate` has.
 
-    `fit` then compares each statistic of the data with `replicates` simulated from the posterior.
-    Both are None for a run that release 1.0 finished.
+    A finished run also has its check of fit. A `fit_p_value` under 0.05 says that the model rarely
+    produces data like yours, and `fit` compares each statistic of the data with the `replicates`
+    simulated from the posterior. Those two are None for a run in database format 1.
     """
 
     _method = "calibrated"

@@ -14,11 +14,16 @@ from .names import STATISTICS
 class CalibratedSettings(SimulatorSettings):
     particles: int = setting(500, "--particles", int, "Draws of the calibrated posterior.")
     simulations: int = setting(20_000, "--simulations", int, "Tanglegrams in a calibrated round.")
-    statistics: Any = setting()
-    builtin_statistics: Any = setting()
-    learner: Any = setting()
-    calibrated_transition: Any = setting(short="transition")
-    calibrated_distance: Any = setting(short="distance")
+    statistics: Any = setting(help="Your own functions of a tanglegram, by name.")
+    builtin_statistics: Any = setting(help="Those that the learner sees, by name.", shown="all")
+    learner: Any = setting(help="A scikit-learn regressor.", shown="a small network")
+    calibrated_transition: Any = setting(
+        short="transition",
+        help="The calibrated method's `transition`, beside the published scheme's.",
+    )
+    calibrated_distance: Any = setting(
+        short="distance", help="The calibrated method's `distance`, beside the published scheme's."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -40,7 +40,19 @@ from .names import COUNTS, STATISTICS
 
 
 def statistics(data: Tanglegram | Iterable[Tanglegram]) -> pd.Series | pd.DataFrame:
-    """The calibrated method's statistics of a tanglegram by name, or a row for each of several."""
+    """The statistics by which the calibrated method compares tanglegrams.
+
+    Parameters:
+        data: A `Tanglegram`, or several.
+
+    Returns:
+        A Series by name, or a DataFrame with a row for each of several tanglegrams.
+
+    Example:
+        >>> data = amo.load("demo")
+        >>> int(amo.statistics(data)["symbionts"]) == data.n_symbionts
+        True
+    """
     if isinstance(data, Iterable) and not isinstance(data, str):
         return pd.DataFrame([statistics(one) for one in data], columns=STATISTICS)
     require_tanglegram(data)

@@ -14,7 +14,11 @@ _SPREADS = ["vertical_spreads", "horizontal_spreads"]
 
 
 class PublishedEstimate(AbcEstimate):
-    """The vectors that the published scheme kept, and their `clusters`."""
+    """`result.published`: the vectors that the published scheme kept. They are no posterior.
+
+    It has all that an `Estimate` has. `accepted` also gives each vector's `distance`, mean numbers
+    of spreads and `cluster`, and `clusters` has each cluster's size and representative.
+    """
 
     _method = "published"
 

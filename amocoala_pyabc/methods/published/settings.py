@@ -14,14 +14,22 @@ from ..settings import SimulatorSettings, setting
 class PublishedSettings(SimulatorSettings):
     rules: str = setting(None, "--rules", ["program", "article"], "Replaces the preset's rules.")
     metric: Any = setting(
-        None, "--metric", ["standard", "literal", 1, 2, 3, 4], "Replaces the preset's distance."
+        None,
+        "--metric",
+        ["standard", "literal", 1, 2, 3, 4],
+        "Replaces the preset's distance.",
+        doc="Replaces the preset's distance: a function of two trees, or a name.",
     )
-    metric_weights: tuple[float, float] = setting(presets.METRIC_WEIGHTS)
-    distance: Any = setting()
-    transition: Any = setting()
-    weighted: bool = setting()
-    epsilon: Any = setting()
-    population_size: Any = setting()
+    metric_weights: tuple[float, float] = setting(
+        presets.METRIC_WEIGHTS, help="The weights of d1 and d2 in the distance."
+    )
+    distance: Any = setting(help="A pyABC distance, or a function of the stored statistics.")
+    transition: Any = setting(
+        help="Our kernel or pyABC's.", shown="the preset's, or a wide one with weights"
+    )
+    weighted: bool = setting(help="Importance weights.", shown="on unless the prior is uniform")
+    epsilon: Any = setting(help="A pyABC threshold.", shown="the largest distance last kept")
+    population_size: Any = setting(help="A number or a pyABC strategy, in place of `draws`.")
     draws: int = setting(2000, "-N --draws", int, "Vectors in round 1.")
     trees: int = setting(presets.TREES, "-M --trees", int, "Trees for each vector.")
     tolerances: tuple[float, ...] = setting(
@@ -41,7 +49,9 @@ class PublishedSettings(SimulatorSettings):
         float,
         "Discard a tree with over this many times the observed symbionts.",
     )
-    attempts_factor: int = setting(presets.ATTEMPTS_FACTOR)
+    attempts_factor: int = setting(
+        presets.ATTEMPTS_FACTOR, help="Attempts for each tree before a vector fails."
+    )
     rejections_factor: int = setting(
         presets.REJECTIONS_FACTOR,
         "--rejections-factor",

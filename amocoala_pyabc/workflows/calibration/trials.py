@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core import checks
+from ...core.docstrings import documented
 from ...core.errors import InputError, Stalled
 from ...core.events import EVENTS
 from ...core.weighted import effective_sample_size, quantiles
@@ -25,6 +26,7 @@ _UNSCORED = {"histories": 1, "shuffles": 0}
 Method = str | Callable[[Tanglegram, int], pd.DataFrame]
 
 
+@documented()
 def calibrate(
     data: Tanglegram,
     *,
@@ -37,12 +39,24 @@ def calibrate(
     progress: bool = False,
     **options: Any,
 ) -> Calibration:
-    """Simulate `truths` data sets on the host tree of `data`, and see how `method` does on them.
+    """Simulate data sets from known parameters, and see how well `method` recovers them.
 
-    `method` is "calibrated", "published", "reconciliation" (tested on data from its own model), or
-    a function of a tanglegram and a seed that returns
-    draws in the columns pc, pd, ps, pl and, if it likes, weight. A set has at least
-    `min_symbionts`, by default half as many as `data`. The other options are those of `infer`.
+    Parameters:
+        data: A `Tanglegram`, on whose host tree the sets are simulated.
+        method: "calibrated", "published" or "reconciliation", each tested on data from its own
+            model. Or a function of a tanglegram and a seed that returns a DataFrame of draws,
+            with a column for each parameter and, if it likes, "weight".
+        truths: The number of sets. Each takes as long as one analysis.
+        min_symbionts: The smallest set. Default: half the symbionts of `data`.
+        options: The method's settings, as for `infer`.
+
+    Returns:
+        A `Calibration`, with the `coverage` of the 90% intervals and the `error` of the means.
+
+    Example:
+        >>> check = amo.calibrate(amo.load("demo"), method="reconciliation", truths=2, seed=1)
+        >>> len(check.trials)
+        2
     """
     trials = Trials(data, method, min_symbionts, options | {"seed": seed})
     rows = trials.run(0, truths, Running(threads, client, None, progress))
