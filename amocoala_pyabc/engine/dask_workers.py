@@ -124,8 +124,8 @@ def _packed(job: Callable[..., Any]) -> bytes:
         return cloudpickle.dumps(job)
     except (TypeError, pickle.PicklingError) as error:
         raise InputError(
-            f"Your own simulator, metric or statistic cannot be sent to Dask workers ({error}). Let it hold "
-            "no open file, lock or connection, or use threads."
+            f"Your own simulator, metric or statistic cannot be sent to Dask workers ({error}). "
+            "Let it hold no open file, lock or connection, or use threads."
         ) from error
 
 

@@ -1,7 +1,7 @@
 """The mathematics of the Dirichlet prior, apart from pyABC, which takes seconds to import."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaln, xlogy
@@ -77,6 +77,20 @@ class PlainDirichlet:
         shown = (repr(value).removesuffix(".0") for value in self.concentrations)
         bounds = f", bounds={self.bounds}" if self.bounds else ""
         return f"Dirichlet({', '.join(shown)}{bounds})"
+
+
+class RowPrior(NamedTuple):
+    """A prior as functions of many vectors at once. Each is a row, in the order of `names`."""
+
+    names: tuple[str, ...]
+    draw: Callable[[np.random.Generator, int], np.ndarray]
+    #: Whether each vector may be proposed.
+    covers: Callable[[np.ndarray], np.ndarray]
+    density: Callable[[np.ndarray], np.ndarray]
+
+
+def dirichlet_rows(prior: PlainDirichlet) -> RowPrior:
+    return RowPrior(EVENTS, prior._draw, prior._covers, prior._density)
 
 
 def is_our_dirichlet(prior: Any) -> bool:

@@ -1,6 +1,6 @@
 """The vectors that a round proposes, and their importance weights."""
 
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from pyabc.random_variables import DistributionBase
@@ -9,6 +9,7 @@ from ..core.errors import InputError, RunError
 from ..core.events import EVENTS, on_simplex
 from ..engine.seeding import Stream, borrowed_global_state, generator
 from ..simulation.generator import simulation_seeds
+from .dirichlet import RowPrior, dirichlet_rows
 from .parameters import as_parameter, as_rows
 from .prior import Dirichlet
 from .sparse import NearZeroKernel, powers_of_dirichlet, powers_of_draws
@@ -17,16 +18,6 @@ from .transitions import EventTransition
 _DRAWS_TO_CHECK_A_PRIOR = 20
 _DRAWS_TO_SEE_SPARSITY = 1000
 _MOST_DRAWS_A_PROPOSAL = 1000
-
-
-class RowPrior(Protocol):
-    """A prior that works on many vectors at once."""
-
-    def _draw(self, rng: np.random.Generator, size: int) -> np.ndarray: ...
-
-    def _covers(self, thetas: np.ndarray) -> np.ndarray: ...
-
-    def _density(self, thetas: np.ndarray) -> np.ndarray: ...
 
 
 class UserPrior(DistributionBase):
@@ -65,7 +56,14 @@ class UserPrior(DistributionBase):
         return density
 
 
-def by_rows(prior: DistributionBase) -> RowPrior:
+def rows_of(prior: DistributionBase) -> RowPrior:
+    if type(prior) is Dirichlet:
+        return dirichlet_rows(prior)
+    own = prior if isinstance(prior, UserPrior) else UserPrior(prior)
+    return RowPrior(EVENTS, own._draw, own._covers, own._density)
+
+
+def by_rows(prior: DistributionBase) -> Any:
     return prior if type(prior) is Dirichlet or isinstance(prior, UserPrior) else UserPrior(prior)
 
 
