@@ -1,6 +1,5 @@
 """Building a `Tanglegram` from parsed input: the checks, and the changes that were asked for."""
 
-import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -12,14 +11,14 @@ from ..core.phrases import counted, listed, shown
 from ..data.tanglegram import HOW_READ, Tanglegram, from_indices, notable
 from ..data.tree import Tree
 from ..data.uncertainty import TreeUncertainty, Uncertainty
-from .labels import TipIndex, is_changed_by_r
+from .annotating import annotate, inspect
+from .labels import UNWRITABLE, TipIndex, is_changed_by_r
 from .matching import Match, match_links
 from .options import Options
 from .parsed import SIDES, ParsedInput, ParsedTree, Side
 from .tree_preparation import TreePreparer
 from .tree_samples import prepare_sample, select_trees
 
-_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ud800-\udfff]")
 # `changes` is the run's only record of what was left out, so it lists more labels than an error.
 _LABELS_IN_A_CHANGE = 100
 
@@ -62,7 +61,7 @@ def label_problems(tree: ParsedTree, role: str, allow_repeats: bool = False) -> 
             f"{tree.origin}: the {role} has {counted(len(repeated), 'label')} on more than one "
             f"tip: {listed(repeated, shown)}. Give each tip a label of its own."
         )
-    if unusable := [name for name in names if not name or _UNWRITABLE.search(name)]:
+    if unusable := [name for name in names if not name or UNWRITABLE.search(name)]:
         problems.append(
             f"{tree.origin}: the {role} has labels that are empty or hold a tab or another "
             f"control character: {listed(unusable, shown)}. Rename these tips."
@@ -107,6 +106,7 @@ class _TanglegramBuilder:
         """Root these trees and match the links, and note any problems."""
         for side in sides:
             self.trees[side].remove_single_children()
+            inspect(self.trees[side])
             self.problems += label_problems(self.trees[side], f"{side} tree")
             self._root(side)
         try:
@@ -151,6 +151,7 @@ class _TanglegramBuilder:
             return prepare_sample(self.selected[side], preparer, self.changes)
         tree, soft = preparer.soft_tree(self.trees[side])
         self.changes += preparer.changes(f"the {side} tree")
+        self.changes += annotate(tree, soft, self.trees[side], side)
         return tree, TreeUncertainty(soft)
 
     def _check_links(self, match: Match) -> None:

@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..core.outputs import is_input
 from ..core.phrases import counted, listed, shown
 from . import limits
+from .annotating import inspect
 from .builder import label_problems, raise_problems
 from .formats.newick import support_of
 from .labels import TipIndex
@@ -70,6 +71,7 @@ def clades_of(
             "it out to take each tree as a clade, or give only the tree to scan."
         )
     whole.remove_single_children()
+    inspect(whole)
     raise_problems(label_problems(whole, "symbiont tree"))
     _root(whole, options, changes)
     nodes, n_tips = whole.root.preorder(), dict[Node, int]()
@@ -152,7 +154,9 @@ def _node_names(preorder: list[Node], n_tips: int) -> Iterator[tuple[Node, str]]
     inner = [node for node in preorder if node.children]
     labels = Counter(node.name for node in inner)
     for number, node in enumerate(inner, start=n_tips + 1):
-        is_name = any(map(str.isalpha, node.name)) and support_of(node.name) is None
+        # GTDB's labels have the support, a colon and a name.
+        is_support = support_of(node.name.rpartition(":")[2]) is not None
+        is_name = any(map(str.isalpha, node.name)) and not is_support
         if is_name and labels[node.name] == 1:
             yield node, node.name
         else:

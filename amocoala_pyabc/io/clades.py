@@ -12,6 +12,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.phrases import counted, listed, shown
 from ..data.tanglegram import Tanglegram, notable
+from .annotating import inspect
 from .builder import build_tanglegram, match_shared_links
 from .clade_trees import CladeTree, clades_of, trees_of
 from .labels import TipIndex
@@ -81,6 +82,8 @@ def read_clades(
         for tip, row in zip(tips, linked, strict=True)
     }
 
+    host.remove_single_children()
+    inspect(host)  # once, and not for each clade
     builder = _CladeBuilder(host, hosts_of, options, bool(sizes), min_hosts, set(changes))
     clades = [builder.build(tree) for tree in _with_clashes(trees, hosts_of, bool(sizes))]
     if all(clade.problem for clade in clades):

@@ -13,6 +13,7 @@ from ..data.ages import (
     length_kind,
     root_age,
 )
+from ..data.dating_errors import dating_errors
 from ..data.tanglegram import HOW_READ, Tanglegram, counts, uncertainty_of
 from ..data.tree import Tree
 from .parsed import SIDES, Side
@@ -88,12 +89,47 @@ def _lengths_summary(tree: Tree) -> dict[str, Any]:
     return {"kind": kind, "root_age": root_age(tree) if kind == "dated" else None}
 
 
+def _dating_summary(data: Tanglegram) -> dict[str, Any] | None:
+    if (errors := dating_errors(data)) is None:
+        return None
+    found = {
+        side: {
+            "splits": tree.n_tips - 1,
+            "intervals": tree.annotations.n_intervals,
+            "median_error": tree.annotations.median_error,
+        }
+        for side, tree in zip(SIDES, (data.host, data.symbiont), strict=True)
+    }
+    return {**found, "age_error": errors.median, "notes": list(errors.notes)}
+
+
+def _dating_sentences(data: Tanglegram) -> Iterator[str]:
+    if (found := _dating_summary(data)) is None:
+        return
+    for side in SIDES:
+        if found[side]["intervals"]:
+            yield (
+                "The {side} tree has dating intervals on {intervals:,} of its {splits:,} splits, "
+                "with a median error of {median_error:.0%} of the age."
+            ).format(side=side, **found[side])
+    yield from found["notes"]
+    yield f"Together they give --dates an age error of {found['age_error']:.2f}."
+
+
+def _n_clade_names(data: Tanglegram, side: Side) -> int:
+    return sum(map(bool, getattr(data, side).annotations.names))
+
+
 def summary(data: Tanglegram) -> dict[str, Any]:
     found: dict[str, Any] = {**counts(data), "changes": list(data.changes)}
     found["branch_lengths"] = {
         **{side: _lengths_summary(getattr(data, side)) for side in SIDES},
         "dates": describe_lengths(data).dates,
     }
+    if dating := _dating_summary(data):
+        found["dating_errors"] = dating
+    if any((named := {side: _n_clade_names(data, side) for side in SIDES}).values()):
+        found["clade_names"] = named
     if not (uncertainty := uncertainty_of(data)).is_certain:
         found["uncertainty"] = {
             side: {
@@ -116,10 +152,12 @@ def description(data: Tanglegram) -> str:
         ("Links", data.n_links, ""),
         ("Multiple associations", data.multiple_associations, spread if n_widespread else ""),
     ]
+    rows += [(f"Named {side} clades", n, "") for side in SIDES if (n := _n_clade_names(data, side))]
     rows += _uncertainty_rows(data)
     how_read = [change for change in data.changes if change.startswith(HOW_READ)]
     lines = [f"{title:<22}{number:>6}  {remark}".rstrip() for title, number, remark in rows]
-    return "\n".join([data.name, *lines, *describe_lengths(data).sentences, *how_read])
+    lines += [*describe_lengths(data).sentences, *_dating_sentences(data)]
+    return "\n".join([data.name, *lines, *how_read])
 
 
 def _uncertainty_rows(data: Tanglegram) -> Iterator[tuple[str, int, str]]:

@@ -8,6 +8,8 @@ from typing import Any
 
 from ..core.phrases import listed, shown
 
+#: Characters that no label may hold, since files and pages cannot show them.
+UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ud800-\udfff]")
 _TYPOGRAPHY = str.maketrans(
     {"_": " "}
     | dict.fromkeys("\u2018\u2019", "'")

@@ -10,9 +10,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..data.tree import Tree
-
-Side = Literal["host", "symbiont"]
-SIDES: tuple[Side, Side] = ("host", "symbiont")
+from ..data.uncertainty import SIDES as SIDES
+from ..data.uncertainty import Side as Side
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -25,6 +24,10 @@ class Node:
     #: Next to a root that was put on a branch: the length of that branch on the root's other side.
     #: Collapsing judges the whole branch. Infinite for a branch that must never be collapsed.
     length_beyond_root: float = 0.0
+    #: Of an inner node: all that follows its closing bracket, if that holds a [comment].
+    comment: str = ""
+    #: Of an inner node: the name of its clade, from its label or comment, if it has one.
+    clade_name: str = ""
 
     @property
     def whole_length(self) -> float | None:
@@ -97,6 +100,8 @@ class ParsedTree:
     has_default_lengths: bool = False
     #: True if an inner node has a label in quotes, which is not how programs write support.
     has_quoted_node_labels: bool = False
+    #: As the file has the tree, before rooting and pruning. None until it has been inspected.
+    has_placeholder_lengths: bool | None = None
 
     @property
     def tip_names(self) -> list[str]:

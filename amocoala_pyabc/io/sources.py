@@ -137,6 +137,10 @@ def _from_arrays(tree: Tree, origin: str) -> Node:
     if tree.lengths is not None:
         for node, length in zip(nodes, tree.lengths.tolist(), strict=True):
             node.length = None if math.isnan(length) else length
+    given = tree.annotations
+    for node, name, low, high in zip(nodes, given.names, given.low, given.high, strict=True):
+        node.name = node.name or name
+        node.comment = "" if math.isnan(low) else f"[&95%={{{low},{high}}}]"
     for node, parent in zip(nodes[1:], tree.parent.tolist()[1:], strict=True):
         nodes[parent].children.append(node)
     return nodes[0]

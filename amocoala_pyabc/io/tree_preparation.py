@@ -59,6 +59,18 @@ class TreePreparer:
 
         Rooting comes before pruning, because the outgroup may be among the pruned tips.
         """
+        if not is_main:
+            return self._root(tree, subject, is_main)
+        old_root, before = tree.root, {node: set(node.children) for node in tree.root.top_down()}
+        change = self._root(tree, subject, is_main)
+        if set(tree.root.children) == before[old_root]:  # it is where it was
+            tree.root.comment, tree.root.clade_name = old_root.comment, old_root.clade_name
+        for node in tree.root.top_down()[1:]:
+            if set(node.children) != before.get(node):
+                node.clade_name = ""  # it named another clade
+        return change
+
+    def _root(self, tree: ParsedTree, subject: str, is_main: bool) -> str | None:
         side, n_children = self.side, len(tree.root.children)
         if self.options.collapse_support is not None:
             self.counts["numbered"] += _drop_node_numbers(tree)

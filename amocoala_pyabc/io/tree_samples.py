@@ -15,6 +15,7 @@ from ..data.tanglegram import ABOUT_LENGTHS
 from ..data.tree import Tree, read_only
 from ..data.uncertainty import INNER, SOFT, TIP, TreeSample, TreeUncertainty
 from . import limits
+from .annotating import annotate, inspect
 from .parsed import ListedTree, ParsedTree, Side
 from .tree_preparation import OTHER_METHODS_USE, TreePreparer
 
@@ -127,15 +128,20 @@ def prepare_sample(
     chosen = selected.starred or trees[clades.most_credible()]
     preparer.counts.clear()
     parsed = _read_checked(chosen, preparer, selected.first.origin)
+    inspect(parsed)
     preparer.root(parsed)
     tree, soft = preparer.soft_tree(parsed)
     has_one_topology = len(set(clades.topologies().tolist())) == 1
     changes += preparer.changes(f"the {side} tree") if has_one_topology else totals
     # A sample of one topology is not kept, so its main tree must stand for all its ages.
     needs_ages = length_kind(tree) != "dated" or (has_one_topology and not selected.starred)
-    if needs_ages and not preparer.root_unknown and (dated := _with_mean_ages(tree, soft, sample)):
-        tree = dated
+    is_wanted = (needs_ages or has_one_topology) and not preparer.root_unknown
+    ages = _sampled_ages(tree, sample) if is_wanted else None
+    if needs_ages and ages is not None:
+        tree = _with_ages(tree, soft, ages.mean(axis=0))
         changes.append(f"{ABOUT_LENGTHS}gave the {side} tree the mean node ages of its sample.")
+    # Where the topologies differ, the reconciliation pools the trees, each with its own ages.
+    changes += annotate(tree, soft, parsed, side, ages if has_one_topology else None)
     if has_one_topology:
         return tree, TreeUncertainty(soft)
     why = "is marked *" if selected.starred else "has the highest clade credibility"
@@ -150,17 +156,20 @@ def prepare_sample(
     return tree, TreeUncertainty(soft, sample, read_only(frequency, float))
 
 
-def _with_mean_ages(tree: Tree, soft: np.ndarray, sample: TreeSample) -> Tree | None:
-    """The tree with common-ancestor ages (Heled and Bouckaert 2013), if the sample is dated.
+def _sampled_ages(tree: Tree, sample: TreeSample) -> np.ndarray | None:
+    """If the sample is dated: for some of its trees, the age of each node's common ancestor.
 
-    Each node gets the mean age of its tips' common ancestor, so no branch can be negative.
+    Their means are the ages of Heled and Bouckaert (2013), with which no branch can be negative.
     """
     rows = np.unique(np.linspace(0, len(sample) - 1, _TREES_FOR_MEAN_AGES).round().astype(int))
     trees = [sample[row].tree for row in rows] if sample.lengths is not None else []
     dated = [each for each in trees if length_kind(each) == "dated"]
     if len(dated) < max(2, len(trees) - 1):  # the tree marked * may be the one that is not dated
         return None
-    ages = np.mean([common_ancestor_ages(tree, each) for each in dated], axis=0)
+    return np.array([common_ancestor_ages(tree, each) for each in dated])
+
+
+def _with_ages(tree: Tree, soft: np.ndarray, ages: np.ndarray) -> Tree:
     for node in np.flatnonzero(soft):
         ages[node] = ages[tree.parent[node]]
     return Tree(tree.is_tip.tolist(), tree.tip_names, ages[tree.parent] - ages)

@@ -49,7 +49,8 @@ def is_marked_unrooted(comments: str) -> bool:
 
 def support_of(label: str) -> float | None:
     """The support that an inner label gives. Of IQ-TREE's 96.1/72, the bootstrap is the last."""
-    last = label.rpartition("/")[2].strip().removesuffix("%")
+    # GTDB and tax2tree write the support, a colon and the clade's name.
+    last = label.partition(":")[0].rpartition("/")[2].strip().removesuffix("%")
     return float(last) if _NUMBER.fullmatch(last) else None
 
 
@@ -145,9 +146,10 @@ class _Parser:
                 label = self._with_decimals(label, _DECIMALS_OF_SUPPORT)
             node.name, node.support = label, support_of(label) if label else None
         node.length = self._length()
-        if node.support is None and scanner.content.find("[", start, scanner.position) >= 0:
-            found = _SUPPORT_IN_COMMENT.search(scanner.content, start, scanner.position)
-            node.support = support_of(found[1]) if found else None
+        if scanner.content.find("[", start, scanner.position) >= 0:
+            node.comment = scanner.content[start : scanner.position]
+            if node.support is None and (found := _SUPPORT_IN_COMMENT.search(node.comment)):
+                node.support = support_of(found[1])
 
     def _with_decimals(self, number: str, pattern: re.Pattern[str]) -> str:
         start = self.scanner.position - len(number)

@@ -10,6 +10,7 @@ from .. import limits
 from ..parsed import ListedTree, Node, ParsedTree
 from ..text import Text
 from .newick import QUOTE_ADVICE, SUPPORT_KEYS, is_marked_unrooted, parse_tree, support_of
+from .node_comments import has_interval_or_name
 from .scanner import Scanner
 
 # R and other programs may write a name, or a quote, before a tree.
@@ -161,7 +162,7 @@ def _parse_plain(text: str, names: dict[str, str]) -> Node:
     Raises LookupError or ValueError on anything unusual, such as a label that is not in `names`.
     """
     if "[" in text:
-        if any(f"{key}=" in text for key in SUPPORT_KEYS):
+        if any(f"{key}=" in text for key in SUPPORT_KEYS) or has_interval_or_name(text):
             raise ValueError
         text = _ANNOTATION.sub("", text)
     top: list[Node] = []
