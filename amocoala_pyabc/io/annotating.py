@@ -31,7 +31,7 @@ _FEWEST_TREES_FOR_ERRORS = 3
 
 
 def inspect(tree: ParsedTree) -> None:
-    """Note what only the whole tree shows, before it is rooted or pruned. It has no single child."""
+    """Note what only the whole tree shows, before it is rooted or pruned."""
     if tree.has_placeholder_lengths is not None:
         return
     nodes = tree.root.top_down()
@@ -96,9 +96,9 @@ def _stated_intervals(
     """Rows of the low ends, high ends and errors; and what is wrong with each unusable interval."""
     columns = np.full((3, tree.n_nodes), np.nan)
     by_key: dict[str, dict[int, Interval]] = {}
-    for number, node in enumerate(nodes):
-        for key, interval in intervals_in(node.comment).items():
-            by_key.setdefault(key, {})[number] = interval
+    for node, parsed in enumerate(nodes):
+        for key, interval in intervals_in(parsed.comment).items():
+            by_key.setdefault(key, {})[node] = interval
     if not by_key or length_kind(tree) in ("none", "partial"):
         return columns, {}
     ages = node_ages(tree, soft)

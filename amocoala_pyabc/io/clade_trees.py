@@ -58,10 +58,8 @@ def trees_of(
     return [_attempt(name, read) for name, read in readers]
 
 
-def clades_of(
-    source: Any, sizes: tuple[int, int], options: Options, changes: list[str]
-) -> tuple[list[CladeTree], list[str]]:
-    """Every clade of one tree with so many tips, and all the tips of that tree."""
+def tree_to_scan(source: Any, options: Options, changes: list[str]) -> ParsedTree:
+    """The one large tree whose clades are screened, rooted as the options ask."""
     if isinstance(source, Mapping) or (is_path(source) and os.path.isdir(source)):
         raise InputError("--clades takes one large tree. Leave it out for a folder of trees.")
     whole = _read(source, options.encoding, changes, limits.MAX_TIPS_TO_SCAN)
@@ -74,20 +72,27 @@ def clades_of(
     inspect(whole)
     raise_problems(label_problems(whole, "symbiont tree"))
     _root(whole, options, changes)
-    nodes, n_tips = whole.root.preorder(), dict[Node, int]()
+    return whole
+
+
+def clades_of(whole: ParsedTree, sizes: tuple[int, int], linked: set[str]) -> list[CladeTree]:
+    """Every clade with so many `linked` tips. Each starts at the common ancestor of those."""
+    nodes, n_linked = whole.root.preorder(), dict[Node, int]()
     for node in reversed(nodes):
-        n_tips[node] = sum(n_tips[child] for child in node.children) or 1
+        below = (n_linked[child] for child in node.children)
+        n_linked[node] = sum(below) if node.children else node.name in linked
     clades = [
         CladeTree(name, replace(whole, root=node.copy(), marked_unrooted=False, file_trees=()))
-        for node, name in _node_names(nodes, n_tips[whole.root])
-        if sizes[0] <= n_tips[node] <= sizes[1]
+        for node, name in _node_names(nodes, sum(not node.children for node in nodes))
+        if sizes[0] <= n_linked[node] <= sizes[1]
+        and sum(n_linked[child] > 0 for child in node.children) > 1
     ]
     if not clades:
         raise InputError(
-            f"{whole.origin}: no clade has {sizes[0]:,} to {sizes[1]:,} tips; the whole tree has "
-            f"{n_tips[whole.root]:,}. Widen --clades."
+            f"{whole.origin}: no clade has {sizes[0]:,} to {sizes[1]:,} tips with a host; the "
+            f"whole tree has {n_linked[whole.root]:,}. Widen --clades."
         )
-    return clades, whole.tip_names
+    return clades
 
 
 def _read(

@@ -14,7 +14,7 @@ from ..core.phrases import counted, listed, shown
 from ..data.tanglegram import Tanglegram, notable
 from .annotating import inspect
 from .builder import build_tanglegram, match_shared_links
-from .clade_trees import CladeTree, clades_of, trees_of
+from .clade_trees import CladeTree, clades_of, tree_to_scan, trees_of
 from .labels import TipIndex
 from .options import Options
 from .parsed import Node, ParsedInput, ParsedLinks, ParsedTree
@@ -63,7 +63,8 @@ def read_clades(
     name, changes = ", ".join(file_names([host, symbionts, links])), list[str]()
     others = [Path(source).expanduser() for source in (host, links) if is_path(source)]
     if sizes:
-        trees, tips = clades_of(symbionts, sizes, options, changes)
+        whole = tree_to_scan(symbionts, options, changes)
+        tips = whole.tip_names
     else:
         trees = trees_of(symbionts, others, options.encoding, changes)
         tips = list(dict.fromkeys(tip for _, tree, *_ in trees if tree for tip in tree.tip_names))
@@ -81,6 +82,8 @@ def read_clades(
         tip: [host_names[at] for at in np.flatnonzero(row)]
         for tip, row in zip(tips, linked, strict=True)
     }
+    if sizes:
+        trees = clades_of(whole, sizes, {tip for tip, hosts in hosts_of.items() if hosts})
 
     host.remove_single_children()
     inspect(host)  # once, and not for each clade

@@ -92,7 +92,7 @@ def _lengths_summary(tree: Tree) -> dict[str, Any]:
 def _dating_summary(data: Tanglegram) -> dict[str, Any] | None:
     if (errors := dating_errors(data)) is None:
         return None
-    found = {
+    found: dict[str, Any] = {
         side: {
             "splits": tree.n_tips - 1,
             "intervals": tree.annotations.n_intervals,

@@ -21,15 +21,24 @@ _CODE_PAGES = (
     *("cp1252", "mac_roman", "cp1250", "cp850", "iso8859_2", "cp1251", "cp1253", "cp1254"),
     *("cp1257", "cp932", "gbk", "cp949", "cp950", "latin_1"),
 )
-_ZIP = b"PK\x03\x04"
+_ZIP = rb"PK\x03\x04"
+# All that a QIIME 2 artifact holds lies in one folder, which is named by a UUID.
+_QIIME = rb"(?s:PK\x03\x04.{26})[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/"
+_FROM_BIOM = "Export it as a table with `biom convert -i FILE -o links.tsv --to-tsv`"
+#: How the files start that are not read, and what to do about each.
 _NOT_TEXT = {
-    (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ"): "is compressed, or R data. Unpack or export it first",
-    (b"\xd0\xcf\x11\xe0",): "is an old or locked Office file. Save it as .xlsx or as plain text",
-    (b"{\\rtf",): "is rich text. Save it as plain text",
-    (b"%PDF-",): "is a PDF. Give the trees and links as plain text",
-    (b"<!DOCTYPE html", b"<html"): "is a web page. Download the raw file instead",
-    (b"version https://git-lfs",): "is a Git LFS pointer. Download the file that it stands for",
-    (_ZIP,): "is a workbook or an archive, and only links may be in a workbook. Give plain text",
+    rb"\x1f\x8b|BZh91AY|\xfd7zXZ": "is compressed, or R data. Unpack or export it first",
+    rb"\xd0\xcf\x11\xe0": "is an old or locked Office file. Save it as .xlsx or as plain text",
+    rb"\{\\rtf": "is rich text. Save it as plain text",
+    rb"%PDF-": "is a PDF. Give the trees and links as plain text",
+    rb"<!DOCTYPE html|<html": "is a web page. Download the raw file instead",
+    rb"version https://git-lfs": "is a Git LFS pointer. Download the file that it stands for",
+    rb"\x89HDF": f"is HDF5, as a BIOM table is. {_FROM_BIOM}",
+    rb'(\xef\xbb\xbf)?\{\s*"[^"\n]*"\s*:': f"is JSON, as a BIOM 1.0 table is. {_FROM_BIOM}",
+    _QIIME: "is a QIIME 2 artifact. Unpack it with `qiime tools export --input-path FILE "
+    "--output-path FOLDER`. That gives a tree as tree.nwk, and a table as feature-table.biom, for "
+    "`biom convert -i feature-table.biom -o links.tsv --to-tsv`",
+    _ZIP: "is a workbook or an archive, and only tables may be in a workbook. Give plain text",
 }
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x0b", "\x0c", "\x85", "\u2028", "\u2029")
 _NON_ASCII_RUN = re.compile(r"[A-Za-z]?[^\x00-\x7f]+[A-Za-z]?")
@@ -50,7 +59,7 @@ class File:
 
     @property
     def is_workbook(self) -> bool:
-        return self.content.startswith(_ZIP)
+        return bool(re.match(_ZIP, self.content) and not re.match(_QIIME, self.content))
 
 
 @dataclass(frozen=True)
@@ -110,8 +119,8 @@ def open_file(path: str | os.PathLike[str]) -> File:
 
 def decode(file: File, encoding: str | None, known: Iterable[str], changes: list[str]) -> Text:
     """Decode as Unicode, else as `encoding`, else in the code page that fits `known` text."""
-    for starts, advice in _NOT_TEXT.items():
-        if file.content[:200].lstrip().startswith(starts):
+    for start, advice in _NOT_TEXT.items():
+        if re.match(start, file.content[:200].lstrip()):
             raise InputError(f"{file.path} {advice}.")
     content = _as_unicode(file)
     guessed = None
@@ -135,7 +144,7 @@ def decode(file: File, encoding: str | None, known: Iterable[str], changes: list
 
 def unicode_sample(file: File) -> str:
     """The start of a file, or nothing unless it is Unicode text."""
-    return "" if file.is_workbook else (_as_unicode(file) or "")[:_GUESSING_SAMPLE]
+    return "" if re.match(_ZIP, file.content) else (_as_unicode(file) or "")[:_GUESSING_SAMPLE]
 
 
 def clean_text(origin: str, content: str) -> Text:

@@ -43,4 +43,4 @@ def test_case(case, monkeypatch, tmp_path):
 
 
 def test_no_case_is_missing():
-    assert len(CASES) == 55
+    assert len(CASES) == 60

@@ -73,7 +73,7 @@ def test_repair_takes_only_the_unknown_link_out_of_random_tables(tmp_path):
         "host,parasite,plot|vole,@A,0|rat,@B,1|hare,@B,0|shrew,@C,2",
         "host,parasite,Bemerkung|vole,@A,-|rat,@B,alt|hare,@B,NA|shrew,@C,-",
         "vole,@A,Y|rat,@B,Y|hare,@B,Y|shrew,@C,Y|hare,@C,N",
-        "vole,@A,2|rat,@B,1|hare,@B,5|shrew,@C,1|hare,@C,NA",
+        "vole,@A,2|rat,@B,1|hare,@B,NA|shrew,@C,1|hare,@C,0",
         "host,parasite,examined,infected|vole,@A,9,1|rat,@B,9,2|hare,@B,4,1|shrew,@C,4,4|hare,@C,4,0",
         "host,parasite,n,positive|vole,@A,9,1|rat,@B,9,2|hare,@B,4,1|shrew,@C,4,4|hare,@C,4,0",
         "host,parasite,year,n|vole,@A,NA,1|rat,@B,2011,2|hare,@B,NA,1|shrew,@C,NA,4|hare,@C,2011,0",
@@ -261,3 +261,39 @@ def test_columns_can_be_named_in_a_frame_but_not_in_a_mapping():
     assert hosts_of(data) == "2 3" and "Passed over column 1 ('p')" in data.changes[-1]
     with pytest.raises(InputError, match="is no table"):
         read_quietly(*NUMBERS, {"Pilax_alba": "1", "Pilax_nigra": "2"}, host_column=1)
+
+
+@pytest.mark.parametrize("missing", ["NA", "n/a", "-", "."])
+@pytest.mark.parametrize("heading", ["prevalence", "mean intensity", "count"])
+def test_a_measure_that_was_not_reported_is_not_a_zero(tmp_path, heading, missing):
+    text = f"host,parasite,{heading}|vole,@A,3|rat,@B,{missing}|hare,@B,0|shrew,@C,2"
+    data = read(tmp_path, WORDS, text)
+    assert hosts_of(data) == "vole rat shrew" and "Took 1 pair with no value" in data.changes[1]
+
+
+def test_in_a_table_of_all_pairs_no_value_is_no_link(tmp_path):
+    text = "host,parasite,count|vole,@A,3|vole,@B,NA|rat,@A,|rat,@B,2"
+    assert hosts_of(read(tmp_path, WORDS, text)) == "vole rat"
+
+
+@pytest.mark.parametrize("heading", ["migratory", "nachtaktiv", "found in Europe", "rodent"])
+@pytest.mark.parametrize(("yes", "no"), [("yes", "no"), ("1", "0"), ("TRUE", "FALSE")])
+@pytest.mark.parametrize("more", ["|shrew,@C,{no}", "|shrew,@A,{no}|shrew,@B,{no}"])
+def test_a_trait_in_yes_and_no_never_cancels_links(tmp_path, heading, yes, no, more):
+    text = f"host,parasite,{heading}|vole,@A,{yes}|vole,@B,{yes}" + more.format(no=no)
+    with pytest.raises(InputError, match=f"column 3 .'{heading}'. holds"):
+        read(tmp_path, WORDS, text)
+    data = read(tmp_path, WORDS, text, host_column="host", symbiont_column="parasite")
+    assert data.n_links == text.count("|")
+
+
+def test_a_result_of_a_test_still_cancels_links(tmp_path):
+    text = "host,parasite,PCR positive|vole,@A,yes|vole,@B,no|rat,@B,yes|shrew,@A,no"
+    assert hosts_of(read(tmp_path, WORDS, text)) == "vole rat"
+
+
+def test_a_biom_table_is_read_once_it_is_exported_as_the_refusal_advises(tmp_path):
+    with pytest.raises(InputError, match=r"HDF5, as a BIOM table is.*--to-tsv"):
+        read_quietly(*WORDS, saved(tmp_path, b"\x89HDF\r\n\x1a\n\0\0"))
+    text = "# Constructed from biom file|#OTU ID\tvole\trat|@A\t3.0\t0.0|@B\t0.0\t1.0"
+    assert hosts_of(read(tmp_path, WORDS, text)) == "vole rat"

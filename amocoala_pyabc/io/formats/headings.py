@@ -157,6 +157,11 @@ def is_observation(heading: str) -> bool:
     return bool(found and _AMOUNT.intersection(listed)) and not is_serial
 
 
+def is_plain_observation(heading: str) -> bool:
+    """Whether it has no other word, which could make it a trait such as "wings present"."""
+    return is_observation(heading) and _singulars(heading) - {"is", "of"} <= _KNOWN
+
+
 def is_sampling_effort(heading: str) -> bool:
     """Whether the heading, such as "examined", is of a sample size."""
     found = _singulars(heading)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 _NUMBER = r"\s*+([-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?)\s*+"
 # BEAST and RevBayes write height_95%_HPD or age_95%_HPD, and R's treeio turns their 95% into 0.95.
-# MrBayes writes height_95%HPD or age_95%CredInt, MCMCTree 95%HPD or 95%, LSD2 CI_height and CI_date.
+# MrBayes writes height_95%HPD or age_95%CredInt, MCMCTree 95%HPD or 95%, and LSD2 the last two.
 _KEY = (
     r"(?:(?:CA)?height|age)_(?P<percent>\d\d(?:\.\d++)?%|0\.\d++)_?(?:HPD|CredInt)|95%(?:_?HPD)?"
     r"|CI_height|CI_date"

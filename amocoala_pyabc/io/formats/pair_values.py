@@ -5,9 +5,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 
-from .cells import MISSING, presence
+from .cells import MISSING, NO_LABEL, presence
 from .columns import Column
-from .headings import counts_organisms, is_about_something_else, is_observation, is_sampling_effort
+from .headings import (
+    counts_organisms,
+    is_about_something_else,
+    is_observation,
+    is_plain_observation,
+    is_sampling_effort,
+)
 from .table import Row
 
 _YEAR = re.compile(r"(1[6-9]|20)\d\d")
@@ -18,10 +24,21 @@ class ValueColumn:
     """A further column in a table of pairs. A 0 or a "no" in it can mean that there is no link."""
 
     def __init__(
-        self, column: Column, rows: Callable[[], Iterator[Row]], is_grid: Callable[[], bool]
+        self,
+        column: Column,
+        labels: tuple[Column, Column],
+        rows: Callable[[], Iterator[Row]],
+        is_grid: Callable[[], bool],
     ) -> None:
-        """`rows` gives the whole table. `is_grid` tells whether it lists every possible pair."""
-        self.column, self.rows, self.is_grid = column, rows, is_grid
+        """`labels` hold the pairs, and `rows` gives the whole table.
+
+        `is_grid` tells whether it lists every possible pair, as a matrix in long form does.
+        """
+        self.column, self.labels, self.rows, self.is_grid = column, labels, rows, is_grid
+        self.is_observation = is_observation(column.heading)
+        self._is_irrelevant = is_about_something_else(column.heading)
+        #: "infected" ranks above "n", which beside it is the sample size.
+        self.rank = self.is_observation * (1 if is_sampling_effort(column.heading) else 2)
         self._cancels_cached = cache(self._cancels)
 
     def cancels(self, row: Row) -> bool | None:
@@ -29,39 +46,63 @@ class ValueColumn:
         return self._cancels_cached(row.cell(self.column.index))
 
     def _cancels(self, cell: str) -> bool | None:
-        heading, meaning = self.column.heading, presence(cell)
-        if meaning or is_about_something_else(heading):
+        meaning = presence(cell)
+        if meaning or self._is_irrelevant:
             return False
         if meaning is None:
-            return None if is_observation(heading) and _LONE_ZERO.search(cell) else False
-        readable = self._readable
-        positive = [value for value in readable if presence(value)]
+            return None if self.is_observation and _LONE_ZERO.search(cell) else False
+        readable, positive = self._readable, self._positive
         if not positive:
             return False
         is_zero = bool(cell) and cell.lower() not in MISSING
-        if is_observation(heading):
-            return bool(cell) or self.is_grid()
+        # In a list of records, a measure that was not reported is not a zero. Among numbers, a dash
+        # means that too.
+        is_dash = cell in NO_LABEL and not self._is_yes_or_no
+        if (is_dash or not is_zero) and not self.is_grid():
+            return False
+        if is_plain_observation(self.column.heading):
+            return True
+        if self.is_observation:
+            return None if self._looks_like_a_trait else True
         if all(map(_YEAR.fullmatch, positive)) or (is_zero and cell not in readable):
             return False
         if len(readable) < len(self._cells):
             is_mostly_values = 2 * sum(readable.values()) > sum(self._cells.values())
             return None if is_zero and is_mostly_values else False
-        if not cell:
-            return self.is_grid()
-        is_yes_or_no = all(value in ("1", "1.0") or not value[0].isdigit() for value in positive)
-        is_sure = not heading or counts_organisms(heading)
-        is_sure = is_sure or (is_yes_or_no and len(positive) < len(readable))
-        return True if is_sure or self.is_grid() else None
+        heading = self.column.heading
+        is_sure = not heading or counts_organisms(heading) or self.is_grid()
+        return True if is_sure and not self._looks_like_a_trait else None
 
-    def affirms(self, row: Row, against: list[Column]) -> bool:
-        """Whether this column says that the row is a link, as firmly as `against` deny it."""
-        heading, cell = self.column.heading, row.cell(self.column.index)
-        if not presence(cell) or is_about_something_else(heading) or _YEAR.fullmatch(cell):
+    def is_unreported(self, row: Row) -> bool:
+        """Whether this column may hold counts, and has NA or a dash in the row."""
+        may_count = self.is_observation or not self.column.heading
+        is_missing = row.cell(self.column.index).lower() in NO_LABEL
+        return may_count and is_missing and bool(self._positive)
+
+    def affirms(self, row: Row) -> bool:
+        """Whether this column says that the row is a link."""
+        cell = row.cell(self.column.index)
+        if not presence(cell) or self._is_irrelevant or _YEAR.fullmatch(cell):
             return False
         # In a table of all possible pairs, a column that is never 0 cannot be marking the links.
-        if all(map(presence, self._cells)) and not is_observation(heading) and self.is_grid():
+        is_never_zero = len(self._positive) == len(self._cells)
+        return self.is_observation or not (is_never_zero and self.is_grid())
+
+    @cached_property
+    def _is_yes_or_no(self) -> bool:
+        return all(value in ("1", "1.0") or not value[0].isdigit() for value in self._positive)
+
+    @cached_property
+    def _looks_like_a_trait(self) -> bool:
+        """Whether it says yes or no, and a tip with several partners always has the same."""
+        if not self._is_yes_or_no:
             return False
-        return _weight(heading) >= max((_weight(column.heading) for column in against), default=0)
+        left, right, own = (column.index for column in (*self.labels, self.column))
+        said = {(row.cell(left), row.cell(right), presence(row.cell(own))) for row in self.rows()}
+        return any(
+            len(said) > len({(one[at], one[-1]) for one in said}) == len({one[at] for one in said})
+            for at in (0, 1)
+        )
 
     @cached_property
     def _cells(self) -> dict[str, int]:
@@ -85,7 +126,6 @@ class ValueColumn:
             if presence(cell) is not None and cell.lower() not in codes
         }
 
-
-def _weight(heading: str) -> int:
-    """Rank "infected" above "n", which beside it is the sample size."""
-    return is_observation(heading) * (1 if is_sampling_effort(heading) else 2)
+    @cached_property
+    def _positive(self) -> list[str]:
+        return [value for value in self._readable if presence(value)]

@@ -1,11 +1,12 @@
 """Links as one pair a row: an eMPRess mapping, or a table with columns of labels."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from itertools import product
 
 from ...core.errors import InputError
-from ...core.phrases import in_words, listed, shown
+from ...core.phrases import counted, in_words, listed, shown
 from ..parsed import SIDES, ParsedLinks, Side
 from .cells import NO_LABEL, Taxa, opposite
 from .columns import REMEDY, Column, Named, find_named
@@ -176,13 +177,14 @@ class Pairs(Reading):
         left, right = ([column.index for column in side] for side in (self.left, self.right))
         is_grid = cache(self._is_grid)
         values = [
-            ValueColumn(column, self._rows, is_grid)
+            ValueColumn(column, (self.left[0], self.right[0]), self._rows, is_grid)
             for column in self.others
             if is_observation(column.heading)
             or not (column.is_serial and (column.index < left[0] or column.counts_up))
         ]
         n_columns, unpaired = len(self.columns), []
         cancelled: dict[Column, list[int]] = {}
+        n_unreported: Counter[Column] = Counter()
         for row in self._rows():
             if values and (column := self._cancelled_by(row, values, links)):
                 cancelled.setdefault(column, []).append(row.number)
@@ -196,6 +198,7 @@ class Pairs(Reading):
             elif firsts[0] in taxa or not self._is_late_header(row, firsts[0], seconds[0]):
                 for first in firsts:
                     links.add(first, seconds, row.number)
+                n_unreported.update(each.column for each in values if each.is_unreported(row))
         skipped = {"that hold no pair": unpaired} | {
             f"whose value in {column} is 0 or none": rows for column, rows in cancelled.items()
         }
@@ -203,6 +206,10 @@ class Pairs(Reading):
             f"Skipped the {table.unit}s of the links {cause}: {listed(numbers, str)}."
             for cause, numbers in skipped.items()
             if numbers
+        ]
+        links.changes += [
+            f"Took {counted(n, 'pair')} with no value in {column} for links. Write 0 for no link."
+            for column, n in n_unreported.items()
         ]
         self._describe(links, cancelling=list(cancelled))
         return links
@@ -236,21 +243,20 @@ class Pairs(Reading):
         against = [each for each in values if each.cancels(row) is not False]
         if not against:
             return None
-        sure = [each.column for each in against if each.cancels(row)]
-        others = [each for each in values if each not in against]
-        if sure and not any(each.affirms(row, sure) for each in others):
-            return sure[0]
-        suspect = against[0].column
-        if not any(is_observation(each.column.heading) for each in against) and any(
-            is_observation(each.column.heading) and each.affirms(row, []) for each in others
-        ):
+        sure = [each for each in against if each.cancels(row)]
+        in_favour = [each for each in values if each not in against and each.affirms(row)]
+        if sure and max(e.rank for e in sure) > max((e.rank for e in in_favour), default=-1):
+            return sure[0].column
+        if any(e.is_observation for e in in_favour) and not any(e.is_observation for e in against):
             return None
+        suspect = against[0].column
         if len(self.named) < len(SIDES):
             raise self.table.error(
                 row,
                 f"{suspect} holds {shown(row.cell(suspect.index))}, which may mean that "
-                "this pair is no link. If so, keep one column of counts and head it 'count'. If "
-                "not, give both --host-column and --symbiont-column.",
+                "this pair is no link. If so, keep that one column of values and head it 'count' "
+                "or 'present'. If it is a trait or a measure, give both "
+                "--host-column and --symbiont-column.",
             )
         change = f"Took pairs for links although {suspect} holds 0 or no value beside them."
         links.changes += [change] * (change not in links.changes)
