@@ -1,0 +1,1 @@
+"""The check of fit: whether the fitted model makes data like the user's."""
