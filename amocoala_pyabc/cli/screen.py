@@ -1,5 +1,6 @@
 """`amocoala screen`: one host tree against many clades."""
 
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..core.errors import AmoCoalaWarning
 from ..methods.registry import METHODS
 from ..workflows.screening.settings import DECLARED
 from .console import resumable, warn
@@ -58,5 +60,5 @@ def command(
             output, source.inputs, options, running, resume=resume, overwrite=overwrite
         )
     click.echo(f"{found._text()}\n\nReport: {output / 'report.html'}")
-    for warning in found._about_clades:  # the others were shown as they arose
-        warn(warning)
+    for warning in found.warnings:  # those that were shown as they arose are not shown again
+        warnings.warn(warning, AmoCoalaWarning, stacklevel=1)

@@ -19,10 +19,6 @@ class Plan(NamedTuple):
     resumes: bool
     warnings: list[str]
 
-    @property
-    def doubts(self) -> list[str]:
-        return self.warnings
-
 
 def make_plan(choice: str, options: Mapping[str, Any], stored: Mapping[str, Any]) -> Plan:
     if choice != stored.get("method"):

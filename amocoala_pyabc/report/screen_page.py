@@ -6,7 +6,7 @@ from ..core.phrases import counted
 from ..figures.screen import screen as overview
 from ..methods.reconciliation.dated.model import DatedModel
 from ..methods.signal.estimate import SIGNIFICANT
-from ..methods.signal.p_values import ENOUGH_EXTREME, MOST_DRAWS
+from ..methods.signal.p_values import ENOUGH_EXTREME
 from ..results.screen import Screen
 from . import signal_wording as wording
 from .page import one_figure
@@ -21,7 +21,8 @@ _BESAG_AND_CLIFFORD = (
 
 
 def screen_html(screen: Screen) -> str:
-    cited = [wording.PACO, wording.FALSE_DISCOVERY_RATE, _BESAG_AND_CLIFFORD]
+    cited = [wording.PACO, wording.FALSE_DISCOVERY_RATE]
+    cited += [_BESAG_AND_CLIFFORD] * _may_draw_more(screen)
     cited += [DATED_DTL] * bool(screen.settings.get("dates"))
     return render(
         "screen.html.j2",
@@ -36,6 +37,11 @@ def screen_html(screen: Screen) -> str:
         references=sorted(cited + wording.null_references(screen.settings["null"])),
         settings=shown_settings(screen.settings),
     )
+
+
+def _may_draw_more(screen: Screen) -> bool:
+    first = (screen.settings["permutations"], screen.settings["shuffles"])
+    return any(0 < draws < screen.settings["most_draws"] for draws in first)
 
 
 def _methods(screen: Screen) -> str:
@@ -64,9 +70,13 @@ def _methods(screen: Screen) -> str:
             "Congruence was tested by comparing the least cost of a reconciliation with that of "
             f"{counted(settings['shuffles'], 'shuffle')} of the host tips."
         )
+    if _may_draw_more(screen):
+        sentences.append(
+            f"Where fewer than {ENOUGH_EXTREME} draws were as extreme as the data, drawing went on "
+            f"until {ENOUGH_EXTREME} were, up to {settings['most_draws']:,} draws (Besag and "
+            "Clifford 1991)."
+        )
     sentences.append(
-        f"Where fewer than {ENOUGH_EXTREME} draws were as extreme as the data, drawing went on "
-        f"until {ENOUGH_EXTREME} were, up to {MOST_DRAWS:,} draws (Besag and Clifford 1991). The "
-        "p-values of each test were adjusted over all clades (Benjamini and Hochberg 1995)."
+        "The p-values of each test were adjusted over all clades (Benjamini and Hochberg 1995)."
     )
     return " ".join(sentences)

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.events import KINDS
-from ..core.phrases import counted, shown
+from ..core.phrases import counted
 from ..io.clades import Clade, Clades
 from ..methods.signal.estimate import SIGNIFICANT
 from ..methods.signal.p_values import q_values
 from .tables import aligned
 
-TESTS = ("paco", "congruence")
+TESTS = {"paco": "PACo", "congruence": "the congruence test"}
 _SIZES = ("hosts", "symbionts", "links")
 _CLADES_IN_TEXT = 10
 
@@ -36,21 +36,15 @@ class Screen:
         self.seed: int = settings["seed"]
         self.data = {clade.name: clade.data for clade in read.clades if clade.data}
         self.clades = _table(read.clades, rows)
-        self._about_clades = []
-        for column, words in (("problem", "could not be used"), ("notes", "came with notes")):
-            if len(found := self.clades[self.clades[column] != ""]):
-                self._about_clades.append(
-                    f"{counted(len(found), 'clade')} {words}; see the column `{column}`. The first "
-                    f"is {shown(found['clade'].iloc[0])}: {found[column].iloc[0]}"
-                )
-        self.warnings = [*warnings, *self._about_clades]
+        self.warnings = list(warnings)
 
     @property
     def _ranked(self) -> pd.DataFrame:
-        """The clades that were analysed, the strongest evidence from both tests first."""
+        """The clades that were analysed: those that pass more tests first, then by p-values."""
         table = self.clades[self.clades["problem"] == ""]
-        weaker = table[[f"{test}_p_value" for test in TESTS]].max(axis=1)
-        return table.iloc[np.lexsort((-table["paco_r2"], weaker))]
+        passed = (table[[f"{test}_q_value" for test in TESTS]] <= SIGNIFICANT).sum(axis=1)
+        product = table[[f"{test}_p_value" for test in TESTS]].prod(axis=1)
+        return table.iloc[np.lexsort((-table["paco_r2"], product, -passed))]
 
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
@@ -72,7 +66,7 @@ class Screen:
         counts, top = self.summary()["clades"], self._ranked.head(_CLADES_IN_TEXT)
         congruent = f", {counts['congruent']:,} congruent trees, and {counts['both']:,} both"
         formats = {"clade": "", "hosts": ",", "symbionts": ",", "paco_r2": ".3f"}
-        tests = TESTS if self.settings["shuffles"] else TESTS[:1]
+        tests = TESTS if self.settings["shuffles"] else ["paco"]
         formats |= {f"{test}_q_value": ".2g" for test in tests} | {"cospeciation": ".1f"}
         columns = [
             [name, *(f"{cell:{how}}" for cell in top[name])] for name, how in formats.items()

@@ -1,26 +1,30 @@
 """`amo.screen` and `amocoala screen`."""
 
 import json
+import os
 import random
 import re
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 from calling import amocoala, assert_refused
 from clades import random_tree, sisters_on_random_hosts
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.data.tanglegram import uncertainty_of
+from amocoala_pyabc.engine.workers import Threads
 from amocoala_pyabc.io import limits
 from amocoala_pyabc.io.reading import as_tree
 from amocoala_pyabc.methods.signal.p_values import q_values
 from amocoala_pyabc.storage.database import Database
-from amocoala_pyabc.workflows.screening import run
+from amocoala_pyabc.workflows.screening import rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
 HOSTS = [f"h{i}" for i in range(12)]
@@ -45,8 +49,8 @@ def write(trees, links):
     Path("host.nwk").write_text(HOST)
     for name, tree in trees.items():
         Path("trees", f"{name}.nwk").write_text(tree)
-    rows = [f"{symbiont},{host}\n" for symbiont, hosts in links.items() for host in hosts]
-    Path("links.csv").write_text("".join(["symbiont,host\n", *rows]))
+    lines = [f"{symbiont},{host}\n" for symbiont, hosts in links.items() for host in hosts]
+    Path("links.csv").write_text("".join(["symbiont,host\n", *lines]))
     return "screen host.nwk trees links.csv"
 
 
@@ -75,10 +79,11 @@ def test_a_row_has_the_numbers_of_the_clades_full_analysis(options):
         assert row[[kind, f"{kind}_low", f"{kind}_high"]].tolist() == [mean, low, high]
 
 
-def test_drawing_goes_on_for_a_strong_signal_only(four):
-    copy, *others = four.clades.itertuples()
-    assert copy.paco_p_value < 1e-4 and copy.congruence_p_value < 1e-4 and copy.cospeciation > 9
+def test_drawing_goes_on_for_a_strong_signal_only_and_as_far_as_the_clades_need(four):
+    copy, *others = amo.screen(HOST, *study(6), **QUICK, costs=(0, 1, 2, 1)).clades.itertuples()
+    assert copy.paco_p_value == copy.congruence_p_value == 1e-4 and copy.cospeciation > 9
     assert all(round(row.paco_p_value * 1000, 6).is_integer() for row in others)
+    assert four.clades["paco_p_value"][0] == four.clades["congruence_p_value"][0] == 1e-3
     assert four.clades["paco_q_value"].equals(pd.Series(q_values(four.clades.paco_p_value.values)))
     assert four.summary()["clades"] == {
         **{"given": 4, "analysed": 4},
@@ -127,6 +132,7 @@ def test_a_clade_that_cannot_be_used_has_its_reason_and_stops_no_other(four):
         assert found.loc[[name], "problem"].str.contains(words).all()
         assert found.loc[[name], "paco_r2":"horizontal_spread_high"].isna().all(axis=None)
     expected = four.clades.set_index("clade").loc[:, "hosts":"horizontal_spread_high"].astype(float)
+    expected = expected.drop("copy")  # whose drawing goes further in a larger screen
     assert found.loc[expected.index, expected.columns].astype(float).equals(expected)
     assert json.loads(Path("out/summary.json").read_text())["clades"]["given"] == 14
 
@@ -222,7 +228,7 @@ def test_a_fault_that_all_clades_share_is_an_error(arguments, words):
 
 
 def test_an_interrupted_screen_goes_on_with_its_settings_and_only_its_input(monkeypatch):
-    command, calls, row_of = write(*study(4)), [], run.row_of
+    command, calls, row_of = write(*study(4)), [], rows.row_of
 
     def interrupted_once(settings, data):
         calls.append(data.name)
@@ -231,7 +237,7 @@ def test_an_interrupted_screen_goes_on_with_its_settings_and_only_its_input(monk
         return row_of(settings, data)
 
     assert amocoala(f"{command} -o whole --correction sqrt {FLAGS}").exit_code == 0
-    monkeypatch.setattr(run, "row_of", interrupted_once)
+    monkeypatch.setattr(rows, "row_of", interrupted_once)
     assert_refused(amocoala(f"{command} -o out --correction sqrt {FLAGS}"), "--resume", 1)
     assert_refused(amocoala(f"{command} -o out"), "go on with what it holds with --resume")
     assert_refused(amocoala(f"{command} -o out --resume --null r0"), "null is r0, and was hosts")
@@ -253,10 +259,7 @@ def test_threads_and_dask_give_the_same_table(four, dask_client):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_killed_among_its_processes_and_resumed_it_gives_the_same_table():
     command = write(*study(40)) + " --seed 1 --histories 20 -q"
-    code = (
-        "from amocoala_pyabc.storage import steps; steps.SECONDS_BETWEEN_SAVES = 0; "
-        "from amocoala_pyabc.cli import main; main()"
-    )
+    code = "from amocoala_pyabc.cli import main; main()"
     words = [sys.executable, "-c", code, *command.split(), "-o", "out", "--threads", "2"]
 
     def saved():
@@ -282,8 +285,77 @@ def test_in_python_a_db_keeps_the_rows(four, monkeypatch):
     amo.screen(HOST, *study(4), **QUICK, db="kept.db")
     with pytest.raises(amo.InputError, match="resume=True"):
         amo.screen(HOST, *study(4), db="kept.db")
-    monkeypatch.setattr(run, "row_of", lambda *_: pytest.fail("a row was computed again"))
+    monkeypatch.setattr(rows, "row_of", lambda *_: pytest.fail("a row was computed again"))
     again = amo.screen(HOST, *study(4), db="kept.db", resume=True)
     pd.testing.assert_frame_equal(again.clades, four.clades)
     with pytest.raises(amo.InputError, match="no option draws"):
         amo.screen(HOST, *study(4), draws=5)
+
+
+def test_it_says_where_a_perfect_match_could_not_have_been_found():
+    host = "(((a:1,b:1):1,(c:1,d:1):1):1,(((e:1,f:2):1,g:1):2,((h:1,i:3):1,j:2):1):1);"
+    trees = {name: "((Xa:1,Xb:1):1,(Xc:1,Xd:1):1);".replace("X", name) for name in "XY"}
+    links = {name + tip: tip for name in trees for tip in "abcd"}
+    small = amo.screen(host, trees, links, **QUICK)
+    assert small.clades["paco_p_value"].tolist() == pytest.approx([8 / 24] * 2, abs=0.05)
+    assert [text.split(":")[0] for text in small.warnings] == [
+        "No clade could have been found by PACo",
+        "No clade could have been found by the congruence test",
+    ]
+    links |= {tip.upper(): tip for tip in "abcdefghij"}
+    mixed = amo.screen(host, trees | {"Z": host.upper()}, links, **QUICK)
+    assert mixed.warnings[0].startswith("2 of the 3 clades could not have been found by PACo")
+
+
+def test_a_clade_that_passes_a_test_is_listed_before_those_that_pass_none(four, monkeypatch):
+    p_values = {"paco": [0.001, 0.2, 0.3, 0.9], "congruence": [0.9, 0.02, 0.03, 0.9]}
+    table = four.clades.copy()
+    for test, values in p_values.items():
+        table[f"{test}_p_value"] = values
+        table[f"{test}_q_value"] = q_values(table[f"{test}_p_value"].to_numpy())
+    monkeypatch.setattr(four, "clades", table)
+    assert re.findall(r"^ *(c\w+) +\d", repr(four), re.M) == ["copy", "c1", "c2", "c3"]
+
+
+def test_each_kind_of_warning_about_clades_is_shown(monkeypatch):
+    def with_warnings(settings, data):
+        texts = {"copy": ["Rough."], "c1": ["Only 40 slices."], "c2": ["Rough.", "Only 9 slices."]}
+        return {"paco_r2": 0.5, "paco_p_value": 0.5, "notes": texts[data.name]}
+
+    monkeypatch.setattr(rows, "row_of", with_warnings)
+    assert amo.screen(HOST, *study(3), **QUICK).warnings == [
+        "3 clades came with notes; see the column `notes`. The first is 'copy': Rough.",
+        "Also in `notes`, for 'c1' and 1 other clade: Only 40 slices.",
+    ]
+
+
+def test_clades_that_finish_behind_a_slow_one_are_handed_over_first(monkeypatch):
+    class Plain:  # not `Threads`, for which a screen would start processes
+        def __getattr__(self, name):
+            return getattr(threads, name)
+
+    threads, may_end = Threads(2), threading.Event()
+    monkeypatch.setattr(rows, "row_of", lambda _, name: name != "slow" or may_end.wait(60))
+    batches, finished = (
+        rows.rows_as_they_finish(None, dict(enumerate(["slow", *"ab"])), Plain()),
+        {},
+    )
+    while len(finished) < 2:
+        finished |= next(batches)
+    may_end.set()
+    assert sorted(finished) == [1, 2] and list(batches) == [{0: True}]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+def test_ctrl_c_while_the_workers_start_ends_it_with_one_sentence():
+    command = write(*study(20)) + " -o out --seed 1 --histories 20 --threads 2 -q"
+    words = [sys.executable, "-m", "amocoala_pyabc.cli", *command.split()]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, process_group=0) as process:
+        parent = psutil.Process(process.pid)
+        while sum("LokyProcess" in " ".join(c.cmdline()) for c in parent.children()) < 2:
+            assert process.poll() is None
+            time.sleep(0.05)
+        time.sleep(0.3)
+        os.killpg(process.pid, signal.SIGINT)
+        _, printed = process.communicate(timeout=120)
+    assert printed == "Error: Interrupted. Give the same command with --resume to go on.\n"

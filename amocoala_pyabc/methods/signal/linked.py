@@ -49,6 +49,10 @@ def linked_tips(data: Tanglegram, settings: SignalSettings) -> LinkedTips:
             f"The null {settings.null} cannot move these links: they are perfectly nested, so no "
             "other matrix has the same row and column sums. Use another null, such as hosts."
         )
+    if settings.null == "quasiswap":
+        from .quasiswap import refuse_if_slow  # late, as it loads compiled code
+
+        refuse_if_slow(links, settings.permutations)
     distances, warnings = [], []
     for side, tips in (("host", host_tips), ("symbiont", symbiont_tips)):
         tree, uncertainty = getattr(data, side), uncertainty_of(data).of(side)

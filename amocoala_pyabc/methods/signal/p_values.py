@@ -4,19 +4,24 @@ from collections.abc import Iterable
 
 import numpy as np
 
-#: Sequential drawing stops at this many extreme draws, or else at this many draws.
+#: Sequential drawing stops at this many extreme draws, or else at no more than this many draws.
 ENOUGH_EXTREME, MOST_DRAWS = 10, 99_999
 
 
-def sequential_p_value(batches: Iterable[np.ndarray], fewest: int) -> float:
+def most_draws_for(n_tests: int) -> int:
+    """Enough for one true finding among so many tests to get a q-value of 0.005."""
+    return next((most for most in (999, 9_999) if 200 * n_tests <= most + 1), MOST_DRAWS)
+
+
+def sequential_p_value(batches: Iterable[np.ndarray], fewest: int, most: int) -> float:
     """A p-value by the rule of Besag and Clifford (1991).
 
     `batches` says of each draw of an endless series whether it is as extreme as the data. If
     `ENOUGH_EXTREME` of the `fewest` first draws are, p = (1 + extreme) / (1 + draws) as usual. If
-    it takes more draws to find so many, p = extreme / draws. At `MOST_DRAWS` the usual form holds
+    it takes more draws to find so many, p = extreme / draws. At `most` draws the usual form holds
     again. Under the null hypothesis, the chance of a p of at most x is then at most x.
     """
-    most, drawn, places = max(fewest, MOST_DRAWS), 0, np.empty(0, int)
+    most, drawn, places = max(fewest, most), 0, np.empty(0, int)
     for is_extreme in batches:
         places = np.append(places, drawn + 1 + np.flatnonzero(is_extreme[: most - drawn]))
         drawn += len(is_extreme)

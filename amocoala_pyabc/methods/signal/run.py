@@ -73,12 +73,14 @@ def _record(
     }
 
 
-def sequential_paco(data: Tanglegram, settings: SignalSettings) -> tuple[float, float, list[str]]:
+def sequential_paco(
+    data: Tanglegram, settings: SignalSettings, most_draws: int
+) -> tuple[float, float, list[str]]:
     """PACo's R^2, p-value and warnings. The draws are those of `signal_record`, and then more."""
     hosts, symbionts, links, _, warnings = linked_tips(data, settings)
     paco = Paco(hosts, symbionts, links)
     batches = (_reaches(paco, _block(links, settings, block)) for block in count())
-    return float(paco.r2), sequential_p_value(batches, settings.permutations), warnings
+    return float(paco.r2), sequential_p_value(batches, settings.permutations, most_draws), warnings
 
 
 def expected_seconds(data: Tanglegram, settings: SignalSettings) -> float:

@@ -3,9 +3,8 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,23 +16,21 @@ from ...core.errors import InputError
 from ...core.phrases import counted, listed, shown
 from ...data.tanglegram import Tanglegram, notable, to_record
 from ...engine.progress import Progress, progress_display
-from ...engine.workers import Threads, Workers, map_in_order
+from ...engine.workers import Threads, Workers
 from ...io.builder import warn_of
 from ...io.clades import Clade, Clades, none_is_usable, read_clades
 from ...io.labels import TipIndex
 from ...io.reading import reading_options
 from ...methods.interface import Running
+from ...methods.signal.p_values import MOST_DRAWS, most_draws_for
 from ...results.screen import Screen
 from ...storage.database import FILE_NAME, Database, sole_writer
 from ...storage.steps import Steps
 from ..analysis import changes_of_version, versions
 from ..output_folder import SCREEN_DATABASE
-from .rows import row_of
+from .clade_warnings import clade_warnings
+from .rows import Row, rows_as_they_finish
 from .settings import DECLARED, ScreenSettings, screen_settings
-
-Row = dict[str, Any]
-#: Starting a process takes as long as some ten clades do.
-_FEWEST_FOR_PROCESSES = 20
 
 
 def screen(
@@ -99,6 +96,9 @@ def run_screen(
     settings = screen_settings(options, database.get("settings", {}) if database else {})
     read = _read(sources, options, settings)
     warn_of(read.changes, depth=4)
+    most_draws = most_draws_for(sum(clade.data is not None for clade in read.clades))
+    # A screen that was stored without this number drew as many as there can be.
+    settings.record.setdefault("most_draws", MOST_DRAWS if database else most_draws)
     # Dating intervals count only with dates, and not in a screen that was stored without them.
     annotated = database.get("annotated", False) if database else bool(settings.record["dates"])
     digests, warnings = [_digest(clade, annotated) for clade in read.clades], []
@@ -125,7 +125,9 @@ def run_screen(
             workers = DaskWorkers(stack.enter_context(connected(running.client)))
         progress = stack.enter_context(progress_display(running.progress))
         rows = _rows(read.clades, settings, workers, Steps(database), start, progress)
-    return Screen(read, rows, settings.record, notable(read.changes) + warnings)
+    found = Screen(read, rows, settings.record, notable(read.changes) + warnings)
+    found.warnings += clade_warnings(found, read.clades, rows)
+    return found
 
 
 def one_clade(sources: Sequence[Any], options: Mapping[str, Any], name: str) -> Tanglegram:
@@ -167,45 +169,31 @@ def _rows(
     usable = {number: clade.data for number, clade in enumerate(clades) if clade.data}
     saved = {number: stored.get(f"clade {number}") for number in usable}
     rows = {number: json.loads(arrays["row"].item()) for number, arrays in saved.items() if arrays}
-    missing = [number for number in usable if number not in rows]
+    missing = {number: data for number, data in usable.items() if number not in rows}
 
     def show() -> None:
         progress.show("Screen", len(rows) / len(usable), f"{len(rows):,} of {len(usable):,} clades")
 
     show()
-    steps, unsaved = start() if any("problem" not in row for row in rows.values()) else None, []
-    computed = _computed(workers, partial(row_of, settings), [usable[n] for n in missing])
-    try:
-        with threadpool_limits(1), closing(computed):
-            for number, row in zip(missing, computed, strict=True):
-                rows[number] = row
-                unsaved.append(number)
-                steps = steps or (None if "problem" in row else start())
-                while steps and unsaved:
-                    number = unsaved.pop()
-                    steps.put(f"clade {number}", {"row": np.array(json.dumps(rows[number]))})
-                show()
-    finally:
-        if steps:
-            steps.save()
+
+    def steps_if_started() -> Steps | None:
+        return start() if any("problem" not in row for row in rows.values()) else None
+
+    steps, unsaved = steps_if_started(), dict[int, Row]()
+    with threadpool_limits(1), closing(rows_as_they_finish(settings, missing, workers)) as batches:
+        for batch in batches:
+            rows |= batch
+            unsaved |= batch
+            if steps := steps or steps_if_started():
+                for number, row in unsaved.items():
+                    steps.put(f"clade {number}", {"row": np.array(json.dumps(row))})
+                steps.save()
+                unsaved.clear()
+            show()
     if not steps:
         problems = (rows[n]["problem"] if n in rows else c.problem for n, c in enumerate(clades))
         raise none_is_usable([(c.name, why) for c, why in zip(clades, problems, strict=True)])
     return [rows.get(number, {}) for number in range(len(clades))]
-
-
-def _computed(
-    workers: Workers, job: Callable[[Tanglegram], Row], tasks: list[Tanglegram]
-) -> Generator[Row, None, None]:
-    """Most of a small clade's time goes to Python, which runs one thread at a time."""
-    if isinstance(workers, Threads) and workers.count() > 1 and len(tasks) >= _FEWEST_FOR_PROCESSES:
-        from ...engine.processes import Processes, can_use_processes
-
-        if can_use_processes(job):
-            yield job(tasks[0])  # here, so that code is compiled only once
-            processes = min(workers.count(), 2 * len(tasks) // _FEWEST_FOR_PROCESSES)
-            workers, tasks = Processes(processes), tasks[1:]
-    yield from map_in_order(workers, job, tasks)
 
 
 def _digest(clade: Clade, annotated: bool) -> str:

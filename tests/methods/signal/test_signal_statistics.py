@@ -23,6 +23,7 @@ from amocoala_pyabc.methods.signal.links import HostOrders, Links
 from amocoala_pyabc.methods.signal.nulls import can_move, draw
 from amocoala_pyabc.methods.signal.paco import Paco
 from amocoala_pyabc.methods.signal.parafit import ParaFit
+from amocoala_pyabc.methods.signal.quasiswap import refuse_if_slow
 from amocoala_pyabc.methods.signal.settings import NULLS, SignalSettings
 
 
@@ -161,15 +162,22 @@ def test_q_values_are_those_of_scipy(values):
 def test_sequential_drawing_stops_where_it_should(batch, every, expected):
     is_extreme = np.arange(1, 110_001) % every == 0
     batches = (is_extreme[start : start + batch] for start in range(0, 110_000, batch))
-    assert p_values.sequential_p_value(batches, 999) == expected
+    assert p_values.sequential_p_value(batches, 999, 99_999) == expected
 
 
-def test_sequential_p_values_are_even_under_the_null(monkeypatch):
-    monkeypatch.setattr(p_values, "MOST_DRAWS", 499)
+def test_sequential_p_values_are_even_under_the_null():
     rng = np.random.default_rng(1)
     found = [
-        p_values.sequential_p_value((rng.random(100) < chance for chance in repeat(data)), 49)
+        p_values.sequential_p_value((rng.random(100) < chance for chance in repeat(data)), 49, 499)
         for data in (np.arange(4000) + 0.5) / 4000
     ]
     for level in (0.01, 0.05, 0.1, 0.5):
         assert np.mean(np.array(found) <= level) == pytest.approx(level, rel=0.15)
+
+
+def test_quasiswap_refuses_links_that_it_could_hardly_move_and_takes_dense_ones():
+    nested = np.tril(np.ones((40, 40), bool))
+    nested[0, -1], nested[-1, 0] = True, False
+    with pytest.raises(amo.InputError, match="nearly nested"):
+        refuse_if_slow(links_of(nested), 999)
+    refuse_if_slow(links_of(np.random.default_rng(1).random((100, 100)) < 0.5), 1_000_000)
