@@ -56,6 +56,7 @@ def command(
     DIR gets calibration.pdf, calibration.json and trials.csv.
     """
     from ..workflows.calibration.saving import calibrate_into, stored_seed
+    from ..workflows.calibration.scores import as_text
     from ..workflows.calibration.trials import Trials
 
     running = take_running(options)
@@ -71,6 +72,6 @@ def command(
             resume=resume,
             running=running,
         )
-    click.echo(f"{calibration._text()}\n\nPlots: {output / 'calibration.pdf'}")
+    click.echo(f"{as_text(calibration)}\n\nPlots: {output / 'calibration.pdf'}")
     for warning in calibration.warnings:
         warn(warning)

@@ -1,6 +1,8 @@
 """Storing a population in pyABC's tables, a table at a time."""
 
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Self
 
 from pyabc import History
 from pyabc.population import Population
@@ -13,6 +15,15 @@ class BulkHistory(History):
 
     It takes one model, and needs an open session.
     """
+
+    @contextmanager
+    def in_one_session(self) -> Iterator[Self]:
+        """Otherwise pyABC would set up a new engine for each of its queries."""
+        self._make_session()
+        try:
+            yield self
+        finally:
+            self._close_session()
 
     def append_population(
         self,

@@ -48,9 +48,8 @@ def run_rounds(
         ExitStack() as stack,
     ):
         run_id = _new_or_loaded(abc, journal, observed).id
-        abc.history = history = BulkHistory(journal.database.url, _id=run_id)
-        history._make_session()  # or pyABC would set up a new engine for each of its queries
-        stack.callback(history._close_session)
+        history = BulkHistory(journal.database.url, _id=run_id)
+        abc.history = stack.enter_context(history.in_one_session())
         if is_finished(history):
             return
         first_new = history.max_t + 1

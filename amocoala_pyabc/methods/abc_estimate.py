@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -22,19 +22,11 @@ JOIN parameters ON parameters.particle_id = particles.id
 WHERE populations.abc_smc_id = ? AND populations.t >= 0
 """
 
+Kind = TypeVar("Kind", bound="AbcEstimate")
+
 
 class AbcEstimate(Estimate):
     _method: str
-
-    @classmethod
-    def _read(cls, database: Database) -> Self | None:
-        run_id = database.get("run_ids", {}).get(cls._method)
-        if run_id is None:
-            return None
-        with database.reading() as connection:
-            query = "SELECT 1 FROM populations WHERE abc_smc_id = ? AND t >= 0"
-            has_a_round = connection.execute(query, [run_id]).fetchone()
-        return cls(database, run_id) if has_a_round else None
 
     def __init__(self, database: Database, run_id: int) -> None:
         self._database, self._run_id = database, run_id
@@ -78,3 +70,14 @@ class AbcEstimate(Estimate):
         history = History(self._database.url, _id=self._run_id, create=False)
         history.run_database = self._database  # a temporary file lasts as long as this object
         return history
+
+
+def read_estimate(kind: type[Kind], method: str, database: Database) -> Kind | None:
+    """None until the method has finished a round."""
+    run_id = database.get("run_ids", {}).get(method)
+    if run_id is None:
+        return None
+    with database.reading() as connection:
+        query = "SELECT 1 FROM populations WHERE abc_smc_id = ? AND t >= 0"
+        has_a_round = connection.execute(query, [run_id]).fetchone()
+    return kind(database, run_id) if has_a_round else None

@@ -24,16 +24,16 @@ def simulator_truths(
 
     That selects by the data alone, which leaves a correct posterior calibrated.
     """
-    from ..parts.proposals import by_rows
+    from ..parts.proposals import rows_of
 
-    prior = by_rows(settings.prior)
+    prior = rows_of(settings.prior)
     simulator = Simulator(data, rules=rules, root_probability=settings.root_probability)
     tips = checks.whole_number("min_symbionts", fewest, 2, simulator.max_tips), simulator.max_tips
 
     def draw(rng: np.random.Generator) -> tuple[np.ndarray, Tanglegram]:
         work = simulator.workspace()
         for _ in range(_MOST_ATTEMPTS // _ATTEMPTS_AT_ONCE):
-            thetas = prior._draw(rng, _ATTEMPTS_AT_ONCE)
+            thetas = prior.draw(rng, _ATTEMPTS_AT_ONCE)
             seeds = simulation_seeds(rng, _ATTEMPTS_AT_ONCE)
             forest, rows, _ = simulator.grow(work, thetas, seeds, trees=1, tips=tips)
             if len(rows):

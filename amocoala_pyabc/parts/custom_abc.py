@@ -15,9 +15,10 @@ from pyabc.population import Sample
 from pyabc.sampler import Sampler
 
 from ..core.errors import AmoCoalaWarning, InputError
-from .dirichlet import PlainDirichlet
+from .dirichlet import PlainDirichlet, dirichlet_rows
 from .model import CophylogenyModel
-from .proposals import by_rows, sparse_powers
+from .prior import Dirichlet
+from .proposals import rows_of, sparse_powers
 from .transitions import AddNormaliseTransition, PairTransferTransition
 
 _DRAWS_TO_INTEGRATE = 4000
@@ -88,14 +89,14 @@ def _check_choice_of_models(parts: AnalysisVars, is_sparse: bool) -> None:
 
 def _mass(prior: Any) -> tuple[float, float]:
     """The integral of the prior's pdf, and its standard error."""
-    rows, rng = by_rows(prior), np.random.default_rng(0)
-    if isinstance(rows, PlainDirichlet):
+    rows, rng = rows_of(prior), np.random.default_rng(0)
+    if type(prior) is Dirichlet:
         return 1.0, 0.0
-    draws = rows._draw(rng, 200)
+    draws = rows.draw(rng, 200)
     mean = draws.mean(axis=0)
     # Half of the points are drawn about the prior's mean, in case it is narrow.
     seen = max(mean @ (1 - mean) / draws.var(axis=0).sum() / 2 - 1, 0)
-    halves = [PlainDirichlet(*((mean > 0) + n * mean)) for n in (0, seen)]
-    points = np.vstack([half._draw(rng, _DRAWS_TO_INTEGRATE // 2) for half in halves])
-    ratios = rows._density(points) / np.mean([half._density(points) for half in halves], axis=0)
+    halves = [dirichlet_rows(PlainDirichlet(*((mean > 0) + n * mean))) for n in (0, seen)]
+    points = np.vstack([half.draw(rng, _DRAWS_TO_INTEGRATE // 2) for half in halves])
+    ratios = rows.density(points) / np.mean([half.density(points) for half in halves], axis=0)
     return ratios.mean(), ratios.std() / np.sqrt(len(ratios))

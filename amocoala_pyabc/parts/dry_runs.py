@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..core.events import EVENTS
 from ..core.weighted import effective_sample_size
 from .prior import Dirichlet
-from .proposals import Proposals, by_rows, sparse_powers
+from .proposals import Proposals, rows_of, sparse_powers
 from .transitions import EventTransition, WideTransition
 
 _PARTICLES = 40
@@ -27,8 +27,8 @@ _LARGEST_GAP = 2.5
 
 def try_transition(transition: EventTransition, prior: Any) -> None:
     """Fit a copy to draws from the prior, and see that it can propose something."""
-    rng, rows, kernel = np.random.default_rng(0), by_rows(prior), deepcopy(transition)
-    particles = pd.DataFrame(rows._draw(rng, _PARTICLES), columns=EVENTS)
+    rng, rows, kernel = np.random.default_rng(0), rows_of(prior), deepcopy(transition)
+    particles = pd.DataFrame(rows.draw(rng, _PARTICLES), columns=EVENTS)
     fitted = ", ".join(particles.columns[particles.any()][:-1])
     remedy = f"It must perturb {fitted}, and no other event: the last follows from those."
     try:
@@ -40,7 +40,7 @@ def try_transition(transition: EventTransition, prior: Any) -> None:
         ) from error
     if not np.isfinite(proposals).all():
         raise InputError(f"The transition proposes values that are not numbers. {remedy}")
-    if not any(rows._covers(proposal[np.newaxis])[0] for proposal in proposals):
+    if not any(rows.covers(proposal[np.newaxis])[0] for proposal in proposals):
         raise InputError(
             f"None of {_PROPOSALS} perturbed vectors has a prior density above 0. Use a narrower "
             "transition, or a prior with a density around its draws: an event can be fixed at 0, "
@@ -53,7 +53,7 @@ def try_weights(transition: EventTransition, prior: Any, particles: int) -> list
     if type(prior) is Dirichlet and repr(transition) == repr(WideTransition()):
         return []
     rng, kernel = np.random.default_rng(0), deepcopy(transition)
-    parents, draws = np.split(by_rows(prior)._draw(rng, particles + _DRAWS), [particles])
+    parents, draws = np.split(rows_of(prior).draw(rng, particles + _DRAWS), [particles])
     if type(prior) is not Dirichlet:
         _refuse_point_masses(draws)
     kernel.fit(pd.DataFrame(parents, columns=EVENTS), np.full(particles, 1 / particles))

@@ -3,7 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyabc import Model, ModelResult, Parameter
 from pyabc.inference.smc import identity
@@ -22,20 +22,22 @@ from .scoring import Effort, Job, batch_statistics
 # A normal kernel fitted to all four events is singular. Its draws miss a sum of 1 by more than
 # rounding does, but by less than the second number.
 _ROUNDING, _SINGULAR_KERNEL_ERROR = 1e-13, 1e-6
+_BLOCK = 250
+
+
+class SeededJob(NamedTuple):
+    """How our samplers run a model on many vectors at once, each with a seed of its own."""
+
+    run: Job
+    stream: Stream
+    #: Proposals are drawn this many at a time, so it is part of what a seed gives.
+    block: int
+    why_vectors_fail: str
 
 
 class SeededModel(Model, ABC):
-    """A model that our samplers can run on many vectors at once, each with a seed of its own."""
-
-    _stream: Stream
-    #: Proposals are drawn this many at a time, so it is part of what a seed gives.
-    _block: int
-
     @abstractmethod
-    def _job(self, summarise: Callable[[Any], dict]) -> Job: ...
-
-    @abstractmethod
-    def _why_vectors_fail(self) -> str: ...
+    def _job(self, summarise: Callable[[Any], dict]) -> SeededJob: ...
 
 
 class CophylogenyModel(SeededModel):
@@ -45,9 +47,6 @@ class CophylogenyModel(SeededModel):
     give them. Unless `exact_failures` is set, it fails as soon as that is all but certain.
     pyABC stores the `name`, and shows it when there are several models.
     """
-
-    _stream = Stream.PUBLISHED
-    _block = 250
 
     def __init__(
         self,
@@ -101,14 +100,15 @@ class CophylogenyModel(SeededModel):
             result.distance, result.accepted = FAILED_DISTANCE, False
         return result
 
-    def _job(self, summarise: Callable[[Any], dict]) -> Job:
+    def _job(self, summarise: Callable[[Any], dict]) -> SeededJob:
         _require_summary_step(summarise)
         if type(self).sample is not CophylogenyModel.sample:
             raise InputError(
                 "Our samplers call the compiled simulator directly, so they would skip this "
                 "model's own sample method. Give pyabc.ABCSMC one of pyABC's samplers."
             )
-        return batch_statistics(self._simulator, self._effort, summarise)
+        run = batch_statistics(self._simulator, self._effort, summarise)
+        return SeededJob(run, Stream.PUBLISHED, _BLOCK, self._why_vectors_fail())
 
     def _why_vectors_fail(self) -> str:
         data, max_tips = self._simulator.data, self._simulator.max_tips

@@ -32,7 +32,7 @@ class UserPrior(DistributionBase):
     def pdf(self, x: Any) -> Any:
         return self.prior.pdf(x)
 
-    def _draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
+    def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         with borrowed_global_state(rng):
             draws = [self.prior.rvs() for _ in range(size)]
         for draw in draws:
@@ -46,21 +46,23 @@ class UserPrior(DistributionBase):
                 )
         return np.vstack([as_rows(draw) for draw in draws])
 
-    def _covers(self, thetas: np.ndarray) -> np.ndarray:
-        return self._density(thetas) > 0
+    def covers(self, thetas: np.ndarray) -> np.ndarray:
+        return self.density(thetas) > 0
 
-    def _density(self, thetas: np.ndarray) -> np.ndarray:
+    def density(self, thetas: np.ndarray) -> np.ndarray:
         density = np.zeros(len(thetas))
         for row in np.flatnonzero(on_simplex(thetas)):
             density[row] = self.prior.pdf(as_parameter(thetas[row]))
         return density
+
+    _draw, _density = draw, density
 
 
 def rows_of(prior: DistributionBase) -> RowPrior:
     if type(prior) is Dirichlet:
         return dirichlet_rows(prior)
     own = prior if isinstance(prior, UserPrior) else UserPrior(prior)
-    return RowPrior(EVENTS, own._draw, own._covers, own._density)
+    return RowPrior(EVENTS, own.draw, own.covers, own.density)
 
 
 def by_rows(prior: DistributionBase) -> Any:
@@ -71,9 +73,9 @@ def check_prior(prior: Any) -> None:
     """Refuse a prior that could not drive a run."""
     if not isinstance(prior, DistributionBase):
         raise InputError(f"prior must be a Dirichlet or a pyABC DistributionBase, not {prior!r}.")
-    rows = by_rows(prior)
-    draws, again = (rows._draw(np.random.default_rng(0), _DRAWS_TO_CHECK_A_PRIOR) for _ in range(2))
-    if not np.all(rows._density(draws) > 0):
+    rows = rows_of(prior)
+    draws, again = (rows.draw(np.random.default_rng(0), _DRAWS_TO_CHECK_A_PRIOR) for _ in range(2))
+    if not np.all(rows.density(draws) > 0):
         raise InputError(
             "The prior's pdf is not above 0 at some of its own draws. Mend one of them."
         )
@@ -89,7 +91,7 @@ def sparse_powers(prior: DistributionBase) -> np.ndarray | None:
     if type(prior) is Dirichlet:
         return powers_of_dirichlet(prior.concentrations)
     own = UserPrior(prior.prior if isinstance(prior, UserPrior) else prior)
-    return powers_of_draws(own._draw(np.random.default_rng(0), _DRAWS_TO_SEE_SPARSITY))
+    return powers_of_draws(own.draw(np.random.default_rng(0), _DRAWS_TO_SEE_SPARSITY))
 
 
 class Proposals:
@@ -106,22 +108,21 @@ class Proposals:
                 f"{type(transition).__name__} would perturb four probabilities that must sum "
                 "to 1. Wrap it in SimplexTransition."
             )
-        self._prior, self._transition = by_rows(prior), transition if t > 0 else None
+        self._prior, self._transition = rows_of(prior), transition if t > 0 else None
         self._near_zero = None
         if t > 0 and powers is not None:
-            fitted = transition._free, transition._parents, transition.w
-            self._near_zero = NearZeroKernel(powers, *fitted)
+            self._near_zero = NearZeroKernel(powers, as_rows(transition.X), transition.w)
 
     def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         if self._transition is None:
-            return self._prior._draw(rng, size)
+            return self._prior.draw(rng, size)
         found = np.empty((0, len(EVENTS)))
         for _ in range(_MOST_DRAWS_A_PROPOSAL):
             draws = self._transition._draw(rng, size)
             if self._near_zero:
                 replaced = rng.random(size) < 0.5
                 draws[replaced] = self._near_zero.draw(rng, int(replaced.sum()))
-            found = np.vstack([found, draws[self._prior._covers(draws)]])
+            found = np.vstack([found, draws[self._prior.covers(draws)]])
             if len(found) >= size:
                 return found[:size]
         raise RunError(
@@ -136,7 +137,7 @@ class Proposals:
         proposed = self._transition._density(thetas)
         if self._near_zero:
             proposed = proposed + self._near_zero.density(thetas)
-        return self._prior._density(thetas) / proposed
+        return self._prior.density(thetas) / proposed
 
 
 class SeededProposals:

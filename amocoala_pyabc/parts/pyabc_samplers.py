@@ -21,6 +21,7 @@ from ..engine.seeding import restored_global_state
 from ..engine.workers import SECONDS_WITHOUT_WORKERS, Job
 from ..simulation.generator import simulation_seeds
 from ..storage.columns import Chunk, statistics_of
+from .model import SeededJob
 from .parameters import as_parameter
 from .proposals import Proposals
 
@@ -50,9 +51,9 @@ class StockSampler:
         self._calls = count()  # the Redis sampler needs a new generation number for each call
 
     def _chunks(
-        self, _model: Any, job: Job, proposals: Proposals, _t: int, current: Round
+        self, job: SeededJob, proposals: Proposals, _t: int, current: Round
     ) -> Generator[Chunk, None, None]:
-        score_one = partial(_score_one, job, proposals)
+        score_one = partial(_score_one, job.run, proposals)
         score_one()  # loads the compiled code once, before any sampler forks
         largest = _SMALLEST_CHUNK
         while True:

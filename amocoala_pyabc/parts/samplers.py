@@ -16,10 +16,10 @@ from ..core import checks
 from ..core.errors import InputError, RunError, Stalled
 from ..distance.metrics import FAILED_DISTANCE
 from ..engine.rounds import Goal, Round, Watcher, collect
-from ..engine.workers import Job, Threads, Workers, in_order
+from ..engine.workers import Threads, Workers, in_order
 from ..storage.columns import Chunk, Columns, concatenate, statistics_of, thetas_of
 from .distance import ColumnDistance
-from .model import SeededModel
+from .model import SeededJob, SeededModel
 from .parameters import as_parameter
 from .presets import REJECTIONS_FACTOR, TOLERANCES
 from .proposals import Proposals, SeededProposals, sparse_powers
@@ -41,16 +41,14 @@ class RoundSampler(Sampler):
     def __init__(self) -> None:
         super().__init__()
         self._watcher = Watcher()
-        self._cached_job: tuple[Any, Any, Job] | None = None
+        self._cached_job: tuple[Any, Any, SeededJob] | None = None
         self._cached_powers: tuple[Any, np.ndarray | None] = None, None
 
     @abstractmethod
     def _goal(self, n: int, t: int) -> Goal: ...
 
     @abstractmethod
-    def _chunks(
-        self, model: SeededModel, job: Job, proposals: Proposals, t: int, current: Round
-    ) -> Chunks: ...
+    def _chunks(self, job: SeededJob, proposals: Proposals, t: int, current: Round) -> Chunks: ...
 
     def check_analysis_variables(self, distance_function: Any, eps: Any, acceptor: Any) -> None:
         if type(acceptor) is not UniformAcceptor or acceptor.use_complete_history:
@@ -77,7 +75,7 @@ class RoundSampler(Sampler):
         job, goal = self._job(model, ana_vars.summary_statistics), self._goal(n, t)
 
         def judged(current: Round) -> Chunks:
-            with closing(self._chunks(model, job, proposals, t, current)) as chunks:
+            with closing(self._chunks(job, proposals, t, current)) as chunks:
                 for end, columns in chunks:
                     yield Chunk(end, columns | _distances_and_acceptance(columns, t, ana_vars))
 
@@ -90,7 +88,7 @@ class RoundSampler(Sampler):
             return self._nearest(n, t, concatenate(scored.parts), proposals)
         if limited != goal:  # the caller's own stopping rule, which pyABC reports
             return Sample(ok=False)
-        raise Stalled(self._why_stalled(scored, t, model))
+        raise Stalled(self._why_stalled(scored, t, job))
 
     def _only_model(self, ana_vars: AnalysisVars) -> SeededModel:
         if len(ana_vars.models) != 1 or not isinstance(ana_vars.models[0], SeededModel):
@@ -108,7 +106,7 @@ class RoundSampler(Sampler):
             self._cached_powers = prior, sparse_powers(prior)
         return self._cached_powers[1]
 
-    def _job(self, model: SeededModel, summarise: Callable) -> Job:
+    def _job(self, model: SeededModel, summarise: Callable) -> SeededJob:
         # The same job for every round, so that Dask ships it once.
         if self._cached_job is None or self._cached_job[:2] != (model, summarise):
             self._cached_job = model, summarise, model._job(summarise)
@@ -137,11 +135,11 @@ class RoundSampler(Sampler):
                 sample.append(particle(row, 0, False))
         return sample
 
-    def _why_stalled(self, scored: Round, t: int, model: SeededModel) -> str:
+    def _why_stalled(self, scored: Round, t: int, job: SeededJob) -> str:
         succeeded = sum(int((~_failed(part)).sum()) for part in scored.parts)
         failed, too_far = scored.evaluations - succeeded, succeeded - scored.accepted
         advice = (
-            model._why_vectors_fail()
+            job.why_vectors_fail
             if failed >= too_far
             else "Epsilon is about as low as these data allow. Use the finished rounds, or resume "
             "with a larger --rejections-factor."
@@ -167,11 +165,9 @@ class SeededSampler(RoundSampler):
     def _goal(self, n: int, t: int) -> Goal:
         return Goal(n, max_rejections=_MOST_REJECTIONS_A_PARTICLE * n)
 
-    def _chunks(
-        self, model: SeededModel, job: Job, proposals: Proposals, t: int, current: Round
-    ) -> Chunks:
-        seeded = SeededProposals(proposals, self.seed, model._stream, t, model._block)
-        return in_order(self._workers, job, seeded.take, current.evaluations)
+    def _chunks(self, job: SeededJob, proposals: Proposals, t: int, current: Round) -> Chunks:
+        seeded = SeededProposals(proposals, self.seed, job.stream, t, job.block)
+        return in_order(self._workers, job.run, seeded.take, current.evaluations)
 
 
 class KeepBestSampler(RoundSampler):
@@ -207,10 +203,8 @@ class KeepBestSampler(RoundSampler):
         # The first round counts its failures among its draws, and draws more only if it must.
         return Goal(n, collected, limit) if t == 0 else Goal(collected, max_rejections=limit)
 
-    def _chunks(
-        self, model: SeededModel, job: Job, proposals: Proposals, t: int, current: Round
-    ) -> Chunks:
-        return self._source._chunks(model, job, proposals, t, current)
+    def _chunks(self, job: SeededJob, proposals: Proposals, t: int, current: Round) -> Chunks:
+        return self._source._chunks(job, proposals, t, current)
 
     def set_analysis_id(self, analysis_id: str) -> None:
         super().set_analysis_id(analysis_id)

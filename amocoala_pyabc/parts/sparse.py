@@ -41,9 +41,9 @@ class NearZeroKernel:
     number of events n matches the variance of the particles.
     """
 
-    def __init__(
-        self, powers: np.ndarray, free: np.ndarray, parents: np.ndarray, weights: np.ndarray
-    ) -> None:
+    def __init__(self, powers: np.ndarray, particles: np.ndarray, weights: np.ndarray) -> None:
+        free = np.flatnonzero(particles.any(axis=0))
+        parents = particles[:, free]
         mean = weights @ parents
         variance = (weights @ np.square(parents - mean)).sum()
         seen = np.clip(mean @ (1 - mean) / max(variance, 1e-12) - len(free), 1, _MOST_EVENTS_SEEN)

@@ -77,17 +77,9 @@ class AddNormaliseTransition(EventTransition):
         self.width = checks.number("The kernel's width", width, 0, 1, above=True)
 
     def pdf(self, x: Any) -> Any:
-        if warning := self._weight_warning():
+        if warning := narrow_kernel_warning(self):
             warnings.warn(f"{warning} Use WideTransition.", AmoCoalaWarning, stacklevel=1)
         return super().pdf(x)
-
-    def _weight_warning(self) -> str | None:
-        if self.width >= _NARROWEST_WEIGHTED_KERNEL:
-            return None
-        return (
-            f"A kernel of width {self.width:g} reaches too little of the target for importance "
-            "weights to be right."
-        )
 
     def _box(self, parents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         # Drawing again while a coordinate is negative is drawing from the box cut off at 0.
@@ -207,6 +199,15 @@ class SimplexTransition(EventTransition):
 
 def as_event_transition(transition: Any) -> EventTransition:
     return transition if isinstance(transition, EventTransition) else SimplexTransition(transition)
+
+
+def narrow_kernel_warning(kernel: Any) -> str | None:
+    if isinstance(kernel, AddNormaliseTransition) and kernel.width < _NARROWEST_WEIGHTED_KERNEL:
+        return (
+            f"A kernel of width {kernel.width:g} reaches too little of the target for importance "
+            "weights to be right."
+        )
+    return None
 
 
 def require_density(

@@ -1,7 +1,7 @@
 """What the calibrated method found."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from ...core.events import EVENTS
 from ...data.tanglegram import Tanglegram
 from ...storage.database import Database
-from ..abc_estimate import AbcEstimate
+from ..abc_estimate import AbcEstimate, read_estimate
 from ..estimate import MANY_ASSOCIATIONS
 from . import misfit
 
@@ -129,4 +129,4 @@ class CalibratedEstimate(AbcEstimate):
         )
 
 
-read = CalibratedEstimate._read
+read = partial(read_estimate, CalibratedEstimate, "calibrated")

@@ -8,9 +8,8 @@ import numpy as np
 from ...core.events import EVENTS
 from ...data.tanglegram import Tanglegram
 from ...engine.seeding import Stream
-from ...engine.workers import Job
 from ...parts.distance import ColumnDistance
-from ...parts.model import SeededModel
+from ...parts.model import SeededJob, SeededModel
 from ...simulation.early_stopping import trees_needed
 from ...simulation.ghosts import without_repeats
 from ...simulation.layout import Forest
@@ -92,9 +91,6 @@ class SizeMatchedSimulator:
 class SummaryModel(SeededModel):
     """For each vector one attempt, reduced to the vector that `summary` predicts from it."""
 
-    _stream = Stream.CALIBRATED
-    _block = BLOCK
-
     def __init__(
         self,
         size_matched: SizeMatchedSimulator,
@@ -114,12 +110,10 @@ class SummaryModel(SeededModel):
         vectors = {event: measured[event] for event in EVENTS}
         return {"position": measured["position"]} | vectors | _named(PREDICTED, predicted)
 
-    def _job(self, summarise: Callable[[Any], dict]) -> Job:
+    def _job(self, summarise: Callable[[Any], dict]) -> SeededJob:
         # Workers only measure, so a user's learner stays in this process.
-        return self._size_matched.attempt_once
-
-    def _why_vectors_fail(self) -> str:
-        return self._size_matched.why_few_are_kept()
+        why = self._size_matched.why_few_are_kept()
+        return SeededJob(self._size_matched.attempt_once, Stream.CALIBRATED, BLOCK, why)
 
 
 class SummaryDistance(ColumnDistance):

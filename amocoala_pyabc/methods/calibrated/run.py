@@ -64,7 +64,7 @@ class CalibratedRun:
             return
         training = Training(self._size_matched, self._sampler, settings)
         summary = training.summary(Journal(database, "training", journal.progress))
-        model = SummaryModel(self._size_matched, summary, settings.inputs)
+        self._sampler.model = model = SummaryModel(self._size_matched, summary, settings.inputs)
         observed = model.observed()
         in_errors = SummaryDistance(observed, summary.whitening)
         abc = ABCSMC(

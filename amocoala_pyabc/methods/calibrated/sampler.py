@@ -10,7 +10,7 @@ from ...core.events import on_simplex
 from ...engine.rounds import Goal, Round
 from ...engine.seeding import Stream, generator
 from ...engine.workers import Job, Workers, in_order
-from ...parts.model import SeededModel
+from ...parts.model import SeededJob
 from ...parts.prior import Dirichlet
 from ...parts.proposals import Proposals, SeededProposals, UserPrior
 from ...parts.samplers import Chunks, RoundSampler
@@ -38,12 +38,12 @@ class PooledPrior(UserPrior):
 
     def __init__(self, prior: DistributionBase, seed: int, size: int) -> None:
         super().__init__(prior)
-        self._pool = super()._draw(generator(seed, Stream.PRIOR_POOL), size)
+        self._pool = super().draw(generator(seed, Stream.PRIOR_POOL), size)
 
-    def _draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
+    def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return self._pool[rng.integers(len(self._pool), size=size)]
 
-    def _covers(self, thetas: np.ndarray) -> np.ndarray:
+    def covers(self, thetas: np.ndarray) -> np.ndarray:
         return on_simplex(thetas)
 
 
@@ -52,6 +52,7 @@ class NearestSampler(RoundSampler):
 
     #: What training and round 1 propose.
     from_prior: Proposals
+    model: SummaryModel
 
     def __init__(self, prior: DistributionBase, seed: int, simulations: int, workers: Workers):
         super().__init__()
@@ -73,20 +74,18 @@ class NearestSampler(RoundSampler):
         goal = goal_of(n, self._simulations)
         return goal if t >= 0 else goal._replace(scored=n)  # an adaptive distance's first sample
 
-    def _chunks(
-        self, model: SeededModel, job: Job, proposals: Proposals, t: int, current: Round
-    ) -> Chunks:
-        assert isinstance(model, SummaryModel)
+    def _chunks(self, job: SeededJob, proposals: Proposals, t: int, current: Round) -> Chunks:
+        model = self.model
         # Round 1 draws from the prior as training did, and only shapes the next round's proposals.
         # So it takes the same simulations, unless a user's learner may have memorised them.
         is_training = t == 0 and isinstance(model.summary, Summary)
         if is_training and self.training and current.evaluations == 0:
             yield Chunk(self.training.end, model.summarise(self.training.columns))
-        stream, gathered = Stream.TRAINING if is_training else model._stream, []
-        with closing(self.measure(job, proposals, stream, t, current)) as chunks:
+        stream, gathered = Stream.TRAINING if is_training else job.stream, []
+        with closing(self.measure(job.run, proposals, stream, t, current)) as chunks:
             for end, columns in chunks:
                 if t > 0 and isinstance(self.prior, PooledPrior):
-                    columns = select(columns, self.prior._density(thetas_of(columns)) > 0)
+                    columns = select(columns, self.prior.density(thetas_of(columns)) > 0)
                 gathered.append(columns)
                 wanted = min(model.summary.batch, current.goal.scored - current.scored)
                 rows = sum(len(part["position"]) for part in gathered)
@@ -94,9 +93,9 @@ class NearestSampler(RoundSampler):
                     yield Chunk(end, model.summarise(concatenate(gathered)))
                     gathered = []
 
-    def _why_stalled(self, scored: Round, t: int, model: SeededModel) -> str:
+    def _why_stalled(self, scored: Round, t: int, job: SeededJob) -> str:
         advice = (
-            model._why_vectors_fail()
+            job.why_vectors_fail
             if scored.scored < scored.goal.scored
             else "Use the finished rounds, or start again with more --simulations."
         )

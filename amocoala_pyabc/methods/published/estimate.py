@@ -1,13 +1,14 @@
 """What the published scheme found."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from ...data.tanglegram import Tanglegram
 from ...storage.database import Database
-from ..abc_estimate import AbcEstimate
+from ..abc_estimate import AbcEstimate, read_estimate
 from .clustering import cluster_labels, representatives
 
 _SPREADS = ["vertical_spreads", "horizontal_spreads"]
@@ -57,4 +58,4 @@ class PublishedEstimate(AbcEstimate):
             )
 
 
-read = PublishedEstimate._read
+read = partial(read_estimate, PublishedEstimate, "published")

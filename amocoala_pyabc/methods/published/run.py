@@ -19,7 +19,7 @@ from ...parts.epsilon import LargestKeptEpsilon
 from ...parts.model import CophylogenyModel
 from ...parts.samplers import KeepBestSampler, SeededSampler
 from ...parts.schedule import Schedule
-from ...parts.transitions import AddNormaliseTransition
+from ...parts.transitions import narrow_kernel_warning
 from ..interface import Run, Running
 from ..truths import Truths, simulator_truths
 from .settings import PublishedSettings
@@ -30,20 +30,18 @@ _PARTICLES_TO_TRY = 200
 class PublishedABC(ABCSMC):
     """Knows its observation and its number of rounds, for users who call `new` and `run`."""
 
-    def __init__(
-        self, *parts: Any, observed: dict[str, float], rounds: int, **more_parts: Any
-    ) -> None:
-        super().__init__(*parts, **more_parts)
-        self._observed, self._rounds = observed, rounds
-        #: Whether the user chose the rounds, so that they hold beside pyABC's other limits.
-        self._rounds_are_given = False
+    def __init__(self, *parts: Any, settings: PublishedSettings, observed: dict, **more: Any):
+        super().__init__(*parts, **more)
+        self.x_0 = self._observed = observed
+        # Rounds that the user chose hold beside pyABC's other limits.
+        self._rounds, self._rounds_are_given = len(settings.tolerances), settings.rounds is not None
 
     def new(self, db: str, observed_sum_stat: dict | None = None, **options: Any) -> History:
         return super().new(db, observed_sum_stat or self._observed, **options)
 
     def load(self, db: str, abc_id: int = 1, observed_sum_stat: dict | None = None) -> History:
         history = super().load(db, abc_id, observed_sum_stat)
-        self.x_0 = self.x_0 or self._observed  # type: ignore[has-type]
+        self.x_0 = self.x_0 or self._observed
         return history
 
     def run(
@@ -71,7 +69,7 @@ def prepare(data: Tanglegram, settings: PublishedSettings, running: Running) -> 
         run_rounds,
         abc,
         seed=settings.seed,
-        observed=abc._observed,
+        observed=abc.x_0,
         is_finished=lambda history: history.max_t + 1 >= len(settings.tolerances),
     )
     # A user's own tree distance is never called outside the run.
@@ -81,7 +79,6 @@ def prepare(data: Tanglegram, settings: PublishedSettings, running: Running) -> 
 
 def own_abc(data: Tanglegram, settings: PublishedSettings, running: Running) -> PublishedABC:
     abc = published_abc(data, settings, simulating_sampler(settings, running))
-    abc._rounds_are_given = settings.rounds is not None
     for warning in _weight_warnings(settings):
         warnings.warn(warning, AmoCoalaWarning, stacklevel=3)
     return abc
@@ -143,7 +140,7 @@ def published_abc(data: Tanglegram, settings: PublishedSettings, sampler: Sample
             rejections_factor=settings.rejections_factor,
         ),
         observed=observed,
-        rounds=len(settings.tolerances),
+        settings=settings,
     )
     try_transition(transition, settings.prior)
     simulated = dict.fromkeys([*COUNT_TERMS, *observed, "share_kept"], 0.5) | {"failed": 0.0}
@@ -167,6 +164,6 @@ def _weight_warnings(settings: PublishedSettings) -> list[str]:
     if not settings.weighted:
         return []
     found = try_weights(kernel, settings.prior, _PARTICLES_TO_TRY)
-    if isinstance(kernel, AddNormaliseTransition) and (warning := kernel._weight_warning()):
+    if warning := narrow_kernel_warning(kernel):
         return [f"{warning} Leave transition out to get a wide one."]
     return found

@@ -96,17 +96,19 @@ class Calibration:
             self._columns("true"), self._columns("mean"), self._columns("rank"), ax
         )
 
-    def _text(self) -> str:
-        shares = [*self.coverage, self.coverage.mean()]
-        table = [
-            ["", *(EVENT_NAMES[EVENTS.index(event)] for event in self._free), "overall"],
-            ["inside the 90% interval", *(f"{share:.1%}" for share in shares)],
-        ]
-        return (
-            f"Method {self.settings['method']}, {len(self.trials)} truths, seed "
-            f"{self.settings['seed']}.\nMean error {self.error:.3f}; a constant guess has "
-            f"{self.constant_error:.3f}.\n\n{aligned(table)}"
-        )
-
     def __repr__(self) -> str:
-        return "\n".join([self._text(), *(f"Warning: {text}" for text in self.warnings)])
+        return "\n".join([as_text(self), *(f"Warning: {text}" for text in self.warnings)])
+
+
+def as_text(found: Calibration) -> str:
+    """For a terminal, without the warnings."""
+    shares = [*found.coverage, found.coverage.mean()]
+    table = [
+        ["", *(EVENT_NAMES[EVENTS.index(event)] for event in found.coverage.index), "overall"],
+        ["inside the 90% interval", *(f"{share:.1%}" for share in shares)],
+    ]
+    return (
+        f"Method {found.settings['method']}, {len(found.trials)} truths, seed "
+        f"{found.settings['seed']}.\nMean error {found.error:.3f}; a constant guess has "
+        f"{found.constant_error:.3f}.\n\n{aligned(table)}"
+    )
