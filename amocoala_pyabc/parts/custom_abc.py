@@ -15,10 +15,11 @@ from pyabc.population import Sample
 from pyabc.sampler import Sampler
 
 from ..core.errors import AmoCoalaWarning, InputError
+from ..core.events import EVENTS
 from .dirichlet import PlainDirichlet, dirichlet_rows
 from .model import CophylogenyModel
 from .prior import Dirichlet
-from .proposals import rows_of, sparse_powers
+from .proposals import of_any_parameters, rows_of, sparse_powers
 from .transitions import AddNormaliseTransition, PairTransferTransition
 
 _DRAWS_TO_INTEGRATE = 4000
@@ -47,10 +48,10 @@ def _check(parts: AnalysisVars, t: int) -> None:
         raise InputError(f"Models cannot share a transition. {_WIDE}")
     if t < 1:
         return
-    priors = parts.parameter_priors
+    priors = [of_any_parameters(prior) for prior in parts.parameter_priors]
     is_sparse = any(sparse_powers(prior) is not None for prior in priors)
     if len(parts.models) > 1:
-        _check_choice_of_models(parts, is_sparse)
+        _check_choice_of_models(parts, priors, is_sparse)
     elif is_sparse:
         warnings.warn(
             "The prior has much of its mass very near 0, where pyABC's samplers do not propose, "
@@ -60,7 +61,7 @@ def _check(parts: AnalysisVars, t: int) -> None:
         )
 
 
-def _check_choice_of_models(parts: AnalysisVars, is_sparse: bool) -> None:
+def _check_choice_of_models(parts: AnalysisVars, priors: list[Any], is_sparse: bool) -> None:
     wrong = "The probabilities of the models would be wrong from round 2 on"
     for kernel in parts.transitions:
         name = type(kernel).__name__
@@ -78,7 +79,9 @@ def _check_choice_of_models(parts: AnalysisVars, is_sparse: bool) -> None:
             f"{wrong}: a prior has much of its mass very near 0, where pyABC's samplers do not "
             f"propose. Fix that event at 0 in a model of its own, or {_ONE_ROUND}."
         )
-    masses, errors = np.array([_mass(prior) for prior in parts.parameter_priors]).T
+    if any(rows_of(prior).names != EVENTS for prior in priors):
+        return  # only the simplex is integrated over
+    masses, errors = np.array([_mass(prior) for prior in priors]).T
     if (masses - 4 * errors).max() > (masses + 4 * errors).min() * np.exp(_LARGEST_LOG_RATIO):
         shown = ", ".join(f"{mass:.2g}" for mass in masses)
         raise InputError(

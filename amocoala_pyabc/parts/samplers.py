@@ -77,7 +77,7 @@ class RoundSampler(Sampler):
         def judged(current: Round) -> Chunks:
             with closing(self._chunks(job, proposals, t, current)) as chunks:
                 for end, columns in chunks:
-                    yield Chunk(end, columns | _distances_and_acceptance(columns, t, ana_vars))
+                    yield Chunk(end, columns | _judgement(columns, proposals.names, t, ana_vars))
 
         limited = goal._replace(
             max_rejections=min(goal.max_rejections, max_eval - goal.accepted + 1)
@@ -125,7 +125,8 @@ class RoundSampler(Sampler):
 
         def particle(row: int, weight: float, is_kept: bool) -> Particle:
             statistics, distance = statistics_of(columns, row), float(columns["distance"][row])
-            return Particle(0, as_parameter(thetas[row]), weight, statistics, distance, is_kept)
+            vector = as_parameter(thetas[row], proposals.names)
+            return Particle(0, vector, weight, statistics, distance, is_kept)
 
         sample = self._create_empty_sample()
         for row, weight in zip(kept, (weights / weights.sum()).tolist(), strict=True):
@@ -234,7 +235,7 @@ def _failed(columns: Columns) -> np.ndarray:
     )
 
 
-def _distances_and_acceptance(columns: Columns, t: int, ana_vars: AnalysisVars) -> Columns:
+def _judgement(columns: Columns, names: Sequence[str], t: int, ana_vars: AnalysisVars) -> Columns:
     """The distance of each vector, and whether it is accepted. A failed one never is."""
     failed, measure = _failed(columns), ana_vars.distance_function
     if t < 0:  # pyABC's calibration sample, drawn before the distance and epsilon are set
@@ -244,6 +245,7 @@ def _distances_and_acceptance(columns: Columns, t: int, ana_vars: AnalysisVars) 
     else:
         distances, thetas = np.full(len(failed), FAILED_DISTANCE), thetas_of(columns)
         for row in np.flatnonzero(~failed).tolist():
-            value = measure(statistics_of(columns, row), ana_vars.x_0, t, as_parameter(thetas[row]))
+            vector = as_parameter(thetas[row], names)
+            value = measure(statistics_of(columns, row), ana_vars.x_0, t, vector)
             distances[row] = checks.number("The value of the distance", value, -math.inf)
     return {"distance": distances, "accepted": ~failed & (distances <= ana_vars.eps(t))}

@@ -1,4 +1,7 @@
-"""Kernels that perturb a vector on the simplex. An event that is 0 in every particle stays 0."""
+"""Kernels that perturb a vector, and keep its pc, pd, ps and pl on the simplex.
+
+An event that is 0 in every particle stays 0, and another parameter with one value keeps it.
+"""
 
 import warnings
 from abc import abstractmethod
@@ -15,7 +18,8 @@ from ..core import checks
 from ..core.errors import AmoCoalaWarning, InputError
 from ..core.events import EVENTS
 from ..engine.seeding import borrowed_global_state, generator_from_global_state
-from .parameters import as_parameter, as_rows, like_input
+from ..storage.columns import in_column_order
+from .parameters import as_parameter, as_rows, has_simplex, like_input
 
 _SAME_SUM = 1e-12
 _LEAST_VARIANCE = 1e-8
@@ -24,38 +28,55 @@ _NARROWEST_WEIGHTED_KERNEL = 0.05
 
 
 class EventTransition(Transition):
-    """What our kernels share: each works on the free events alone, on many vectors at once."""
+    """What our kernels share: each moves the free parameters alone, of many vectors at once."""
+
+    _moves_events_only = False
 
     def fit(self, X: pd.DataFrame, w: np.ndarray) -> None:
-        thetas = as_rows(X)
-        self._free = np.flatnonzero(thetas.any(axis=0))
-        self._parents = thetas[:, self._free]
+        self._names = in_column_order(X.columns)
+        if self._moves_events_only and self._names != EVENTS:
+            raise InputError(
+                f"{type(self).__name__} moves pc, pd, ps and pl alone, and these vectors have "
+                f"{', '.join(self._names)}. Use WideTransition or SimplexTransition."
+            )
+        thetas = as_rows(X, self._names)
+        events = len(EVENTS) if self._moves_events_only or has_simplex(self._names, thetas) else 0
+        others = events + np.flatnonzero(np.ptp(thetas[:, events:], axis=0))
+        # The events go last, as the last free one follows from the rest.
+        self._free = np.append(others, np.flatnonzero(thetas[:, :events].any(axis=0)))
+        self._others, self._independent = len(others), len(self._free) - bool(events)
+        self._fixed, self._parents = thetas[0], thetas[:, self._free]
         self._prepare()
 
     def rvs_single(self) -> Parameter:
-        return as_parameter(self._draw(generator_from_global_state(), 1)[0])
+        return as_parameter(self._draw(generator_from_global_state(), 1)[0], self._names)
 
     def rvs(self, size: int | None = None) -> Parameter | pd.DataFrame:
         if size is None:
             return self.rvs_single()
         draws = self._draw(generator_from_global_state(), size)
-        return pd.DataFrame(draws, columns=EVENTS)[list(self.X.columns)]
+        return pd.DataFrame(draws, columns=self._names)[list(self.X.columns)]
 
     def pdf(self, x: Any) -> Any:
-        return like_input(x, self._density(as_rows(x)))
+        return like_input(x, self._density(as_rows(x, self._names)))
 
     def __repr__(self) -> str:
         options = ", ".join(f"{name}={value!r}" for name, value in self.get_params(False).items())
         return f"{type(self).__name__}({options})"
 
     def _draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        draws = np.zeros((size, len(EVENTS)))
+        draws = np.tile(self._fixed, (size, 1))
         draws[:, self._free] = self._draw_free(rng, size)
         return draws
 
     def _density(self, thetas: np.ndarray) -> np.ndarray:
-        moves_a_fixed_event = np.delete(thetas, self._free, axis=1).any(axis=1)
-        return np.where(moves_a_fixed_event, 0, self._density_of_free(thetas[:, self._free]))
+        moves_a_fixed_one = np.delete(thetas != self._fixed, self._free, axis=1).any(axis=1)
+        return np.where(moves_a_fixed_one, 0, self._density_of_free(thetas[:, self._free]))
+
+    def _with_last_event(self, points: np.ndarray) -> np.ndarray:
+        if self._independent == len(self._free):
+            return points
+        return np.column_stack([points, 1 - np.einsum("ni->n", points[:, self._others :])])
 
     def _pick_parents(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return self._parents[rng.choice(len(self._parents), size, p=self.w)]
@@ -72,6 +93,8 @@ class EventTransition(Transition):
 
 class AddNormaliseTransition(EventTransition):
     """The article's kernel: add U[-width, width] to each probability and divide by the sum."""
+
+    _moves_events_only = True
 
     def __init__(self, width: float = 0.01) -> None:
         self.width = checks.number("The kernel's width", width, 0, 1, above=True)
@@ -112,6 +135,8 @@ class PairTransferTransition(EventTransition):
     That cannot be set against a prior's density, so it gives no importance weights.
     """
 
+    _moves_events_only = True
+
     def __init__(self, width: float = 0.01) -> None:
         self.width = checks.number("The kernel's width", width, 0, 1, above=True)
 
@@ -147,30 +172,33 @@ class WideTransition(EventTransition):
 
     It covers the whole target, as importance weights require. Like pyABC's own kernels, it
     leaves it to the prior to turn down a draw off the simplex. The default scaling is that of
-    Beaumont et al. (2009).
+    Beaumont et al. (2009). It takes any parameters, beside the four events or in their place.
     """
 
     def __init__(self, scaling: float = 2.0) -> None:
         self.scaling = checks.number("The kernel's scaling", scaling, 0, above=True)
 
     def _prepare(self) -> None:
-        centred = self._parents[:, :-1] - self.w @ self._parents[:, :-1]
+        parents = self._parents[:, : self._independent]
+        centred = parents - self.w @ parents
         covariance = self.scaling * np.einsum("p,pi,pj->ij", self.w, centred, centred)
-        self._root = np.linalg.cholesky(covariance + _LEAST_VARIANCE * np.eye(len(covariance)))
+        # A parameter that is no probability may be of any scale.
+        scales = np.where(np.arange(self._independent) < self._others, parents.var(axis=0), 1)
+        self._root = np.linalg.cholesky(covariance + _LEAST_VARIANCE * np.diag(scales))
 
     def _draw_free(self, rng: np.random.Generator, size: int) -> np.ndarray:
         noise = np.einsum("ij,nj->ni", self._root, rng.standard_normal((size, len(self._root))))
-        return _with_last_event(self._pick_parents(rng, size)[:, :-1] + noise)
+        return self._with_last_event(self._pick_parents(rng, size)[:, : self._independent] + noise)
 
     def _density_of_free(self, points: np.ndarray) -> np.ndarray:
         whitening = np.linalg.inv(self._root).T
-        whitened = points[:, :-1] @ whitening, self._parents[:, :-1] @ whitening
+        whitened = (rows[:, : self._independent] @ whitening for rows in (points, self._parents))
         scale = np.prod(np.diag(self._root) * np.sqrt(2 * np.pi))
         return (np.exp(-cdist(*whitened, "sqeuclidean") / 2) * self.w).sum(axis=1) / scale
 
 
 class SimplexTransition(EventTransition):
-    """Any pyABC transition, fitted to all free events but the last, which follows from them."""
+    """Any pyABC transition, fitted to all but the last free event, which follows from the rest."""
 
     def __init__(self, transition: Transition) -> None:
         is_transition = isinstance(transition, Transition | GridSearchCV)
@@ -182,16 +210,16 @@ class SimplexTransition(EventTransition):
         self.transition = transition
 
     def _named(self, points: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(points[:, :-1], columns=self._names)
+        return pd.DataFrame(points[:, : self._independent], columns=self._moved)
 
     def _prepare(self) -> None:
-        self._names = [EVENTS[event] for event in self._free[:-1]]
+        self._moved = [self._names[at] for at in self._free[: self._independent]]
         self.transition.fit(self._named(self._parents), self.w)
 
     def _draw_free(self, rng: np.random.Generator, size: int) -> np.ndarray:
         with borrowed_global_state(rng):
             draws = self.transition.rvs(size)
-        return _with_last_event(draws[self._names].to_numpy(float))
+        return self._with_last_event(draws[self._moved].to_numpy(float))
 
     def _density_of_free(self, points: np.ndarray) -> np.ndarray:
         return np.atleast_1d(self.transition.pdf(self._named(points)))
@@ -219,7 +247,3 @@ def require_density(
             "Pair transfers reach only three planes through each vector, so they have no density "
             f"to divide a prior by. {remedy}"
         )
-
-
-def _with_last_event(points: np.ndarray) -> np.ndarray:
-    return np.column_stack([points, 1 - np.einsum("ni->n", points)])

@@ -1,6 +1,6 @@
 """Scored parameter vectors as a dict of arrays, which is far faster to slice than a DataFrame."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ Columns = dict[str, np.ndarray]
 
 #: Every other column is a statistic. `position` counts the proposals of a round from 0.
 BOOKKEEPING = ("position", *EVENTS, "distance", "accepted")
+#: Starts the columns that take the place of the four events for a user's own simulator.
+PARAMETER = "parameter:"
 
 
 class Chunk(NamedTuple):
@@ -32,9 +34,20 @@ def matrix_of(columns: Columns, names: Sequence[str]) -> np.ndarray:
     return np.column_stack([columns[name] for name in names])
 
 
+def in_column_order(parameters: Iterable[str]) -> tuple[str, ...]:
+    """The events first, then the other names as pyABC sorts them."""
+    names = set(parameters)
+    return *(event for event in EVENTS if event in names), *sorted(names - set(EVENTS))
+
+
+def vector_columns(columns: Columns) -> Sequence[str]:
+    return [name for name in columns if name.startswith(PARAMETER)] or EVENTS
+
+
 def thetas_of(columns: Columns) -> np.ndarray:
-    return matrix_of(columns, EVENTS)
+    return matrix_of(columns, vector_columns(columns))
 
 
 def statistics_of(columns: Columns, row: int) -> dict[str, float]:
-    return {name: float(values[row]) for name, values in columns.items() if name not in BOOKKEEPING}
+    names = (name for name in columns if name not in BOOKKEEPING and not name.startswith(PARAMETER))
+    return {name: float(columns[name][row]) for name in names}

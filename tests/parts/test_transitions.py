@@ -96,3 +96,59 @@ def test_a_kernel_answers_as_pyabcs_own_do(kind):
     assert list(many.columns) == sorted(EVENTS)
     assert kernel.pdf(many)[0] == pytest.approx(kernel.pdf(many.iloc[0]))
     assert kernel.pdf(many)[0] > 0
+
+
+@pytest.mark.parametrize("events", [EVENTS, []], ids=["beside the events", "alone"])
+@pytest.mark.parametrize("name", ["aardvark", "rate"])  # pyABC sorts its columns
+@pytest.mark.parametrize("scale", [1e-6, 1e4])
+@pytest.mark.parametrize(
+    "kernel", [amo.WideTransition(), amo.SimplexTransition(pyabc.MultivariateNormalTransition())]
+)
+def test_weighted_draws_of_another_parameter_give_its_prior_back(kernel, scale, name, events):
+    rng, size = np.random.default_rng(0), 4000
+    parents = pd.DataFrame(rng.dirichlet(np.ones(4), 100), columns=EVENTS)[events]
+    parents = parents.assign(**{name: scale * rng.beta(2, 3, 100), "fixed": 7.0}).sort_index(axis=1)
+    if scale < 1 and events and type(kernel) is amo.SimplexTransition:
+        parents[name], scale = parents[name] * 1e4, 1e-2  # pyABC drops an axis of tiny variance
+    kernel.fit(parents, np.ones(100))
+    np.random.seed(0)
+    draws = kernel.rvs(size)
+    assert list(draws) == list(parents) and set(kernel.rvs()) == set(parents)
+    assert (draws["fixed"] == 7).all() and np.allclose(draws[events].sum(axis=1), bool(events))
+    shares = draws[name] / scale
+    weights = (shares.between(0, 1) & (draws[events] >= 0).all(axis=1)) / kernel.pdf(draws)
+    volume = scale / 6 if events else scale  # of the uniform prior
+    assert weights.mean() == pytest.approx(volume, rel=0.15)
+    assert np.average(shares, weights=weights) == pytest.approx(0.5, abs=0.06)
+
+
+@pytest.mark.parametrize("kind", OURS[:2])
+def test_the_articles_kernels_refuse_another_parameter(kind):
+    with pytest.raises(amo.InputError, match=r"rate\. Use WideTransition"):
+        kind().fit(table(PARENTS).assign(rate=[1, 2, 3]), np.ones(3))
+
+
+class EventsAndRate(pyabc.DistributionBase):
+    def rvs(self):
+        return pyabc.Parameter(**amo.Dirichlet().rvs(), rate=np.random.uniform(0, 5))
+
+    def pdf(self, x):
+        return amo.Dirichlet().pdf(x) * (0 <= x["rate"] <= 5) / 5
+
+
+def test_pyabc_runs_our_parts_with_a_fifth_parameter(small):
+    distance = amo.CophylogenyDistance(small)
+    abc = pyabc.ABCSMC(
+        amo.CophylogenyModel(small, trees=5),
+        EventsAndRate(),
+        distance,
+        summary_statistics=distance.summary_statistics,
+        population_size=15,
+        transitions=amo.WideTransition(),
+        sampler=pyabc.SingleCoreSampler(),
+    )
+    abc.new("sqlite://")
+    np.random.seed(0)
+    vectors, _ = abc.run(max_nr_populations=2).get_distribution(t=1)
+    assert vectors["rate"].between(0, 5).all() and vectors["rate"].nunique() == 15
+    assert np.allclose(vectors[EVENTS].sum(axis=1), 1)
