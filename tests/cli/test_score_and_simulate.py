@@ -96,7 +96,7 @@ def test_a_vector_that_gives_no_tree_exits_with_1():
         (f"{SIMULATE} --theta 0.5,0.5", "2 numbers, not 4"),
         (f"{SIMULATE} -n 0", "-n"),
         (f"{SIMULATE} --min-symbionts 1000", "min_symbionts"),
-        (f"{SIMULATE} -o off.csv", "Cannot make the folder"),
+        (f"{SIMULATE} -o off.csv", "off.csv is a file"),
         (f"{SIMULATE} -o {'x' * 300}", "too long"),
     ],
 )

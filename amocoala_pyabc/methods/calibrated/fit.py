@@ -7,8 +7,8 @@ from ...engine.seeding import Stream, generator
 from ...engine.workers import Workers, score_all
 from ...simulation.generator import simulation_seeds
 from ...storage.columns import Chunk, matrix_of
+from ..predictive_check import outlier_p_value
 from .model import SizeMatchedSimulator
-from .whitening import whitener
 
 REPLICATES = 999
 
@@ -34,13 +34,3 @@ def check_fit(
         statistics=dict(zip(names, observed.tolist(), strict=True)),
         fit_p_value=outlier_p_value(observed, matrix_of(replicates, names)),
     )
-
-
-def outlier_p_value(observed: np.ndarray, replicates: np.ndarray) -> float:
-    """The share of rows whose Mahalanobis distance from the mean is at least that of the data.
-
-    Mean and covariance are those of the data and the replicates together, so all are treated alike.
-    """
-    pooled = np.vstack([observed, replicates])
-    distances = np.square((pooled - pooled.mean(axis=0)) @ whitener(pooled)).sum(axis=1)
-    return float(np.mean(distances.round(6) >= distances[0].round(6)))
