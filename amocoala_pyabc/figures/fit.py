@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..core.errors import InputError
 from ..methods.calibrated import misfit
+from ..methods.predictive_check import EXPECTED
 from ..results.arguments import require_result
 from ..results.result import Result
 from . import style
@@ -42,7 +43,7 @@ def fit(result: Result, ax: Axes | None = None) -> Axes:
         title = textwrap.fill(meaning, letters, max_lines=3, placeholder="\u2026")
         panel.set_title(title, size=style.FONT_SIZE - 0.5, loc="left", pad=5, **style.AS_TEXT)
     keys = [
-        style.key(f"Simulations: middle {misfit.EXPECTED:.0%}", _EXPECTED_GREY, "s"),
+        style.key(f"Simulations: middle {EXPECTED:.0%}", _EXPECTED_GREY, "s"),
         style.key("Your data", style.INK, "o", markerfacecolor="white"),
         style.key("Your data, off", style.INK, "o"),
     ]
