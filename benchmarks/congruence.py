@@ -9,7 +9,8 @@ import numpy as np
 import amocoala_pyabc as amo
 from amocoala_pyabc.methods.reconciliation.context import RunContext
 from amocoala_pyabc.methods.reconciliation.parsimony.congruence import CongruenceTest
-from amocoala_pyabc.methods.reconciliation.settings import USUAL_COSTS
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
+from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 
 from .measuring import Row
 from .studies import Shape, newick, random_shape
@@ -29,7 +30,10 @@ def false_positives(n_pairs: int = 200) -> Iterator[Row]:
             with warnings.catch_warnings(action="ignore", category=amo.AmoCoalaWarning):
                 data = amo.read(*trees, links, seed=seed, **reading)
             context = RunContext(seed)
-            test = CongruenceTest(data, USUAL_COSTS, context.generator("resolutions"))
+            test = CongruenceTest(
+                problem_of(data, ReconciliationSettings(tree_samples=400)),
+                context.generator("resolutions"),
+            )
             p_values.append(test.p_value(_SHUFFLES, context))
         significant = 100 * np.mean(np.array(p_values) <= 0.05)
         yield {"trees": kind, "pairs": n_pairs, "% with p at most 0.05": significant}

@@ -14,6 +14,7 @@ from amocoala_pyabc.io.exporting import export
 from amocoala_pyabc.methods.reconciliation.dated.model import DatedModel
 from amocoala_pyabc.methods.reconciliation.dated.parameters import PARAMETERS, DatedPrior
 from amocoala_pyabc.methods.reconciliation.dated.simulation import KnownHistory, simulate
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 
 from .known_histories import cospeciation_share, reconciled
@@ -41,7 +42,7 @@ def _from_the_prior(number: int) -> KnownHistory:
     rng, has_spreads = np.random.default_rng([1, number]), number % 2 == 1
     hosts = _yule_hosts(30, rng)
     # The default prior takes its pace from the data, so the hosts' pace stands in for it.
-    pace = DatedModel(hosts, ReconciliationSettings(dates="host")).prior._pace
+    pace = DatedModel(problem_of(hosts, ReconciliationSettings(dates="host"))).prior._pace
     prior = DatedPrior("shared", None, has_spreads, pace, {})
     while True:
         parameters = dict(zip(PARAMETERS, prior.sample(rng, 1)[0].tolist(), strict=True))

@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from ..core.events import KINDS
 from ..core.phrases import rounded
 from ..data.tree import NO_NODE
+from ..methods.reconciliation.estimate import findings_of
 from ..results.arguments import require_dated
 from ..results.result import Result
 from . import style
@@ -41,8 +42,7 @@ def ages(result: Result, ax: Axes | None = None) -> Axes:
     `dates="host"` there are none, so the ages are the estimated ones, with their 90% intervals.
     """
     found = require_dated(result)
-    history, undated = found._drawn, found._record["undated"]
-    hosts, match = np.array(undated["matched_host"]), np.array(undated["match_support"])
+    history, (hosts, match) = findings_of(found).history, findings_of(found).matches_by_shape
     nodes = np.flatnonzero(hosts != NO_NODE)
     nodes = nodes[np.argsort(-match[nodes], kind="stable")]  # small dots go on top
     hosts, match, support = hosts[nodes], match[nodes], history.support[nodes, 0]
@@ -54,7 +54,7 @@ def ages(result: Result, ax: Axes | None = None) -> Axes:
     canvas = Canvas(ax, AGES_HEIGHT)
     shown = np.concatenate([x, y, *bars]) if len(nodes) else known.host[known.host > 0]
     square = _Square(canvas, shown.min() / _PADDING, shown.max() * _PADDING)
-    square.draw_axes("Age of the host split", _SYMBIONT_AGES[found.dates])
+    square.draw_axes("Age of the host split", _SYMBIONT_AGES[str(found.dates)])
     keys = _draw_guides(square, found)
     ax, points = canvas.ax, np.column_stack([square.x(x), square.y(y)])
     if is_estimated:

@@ -2,7 +2,9 @@
 
 from ..core.events import KIND_NAMES, KINDS
 from ..core.phrases import counted, in_words
-from ..methods.reconciliation.estimate import ReconciliationEstimate
+from ..data.tanglegram import uncertainty_of
+from ..methods.reconciliation.estimate import ReconciliationEstimate, findings_of
+from ..methods.reconciliation.record import Posterior
 from ..results.arguments import require_reconciliation
 from ..results.result import Result
 
@@ -16,7 +18,7 @@ _PLURALS = {kind: name + ("es" if name[-1] in "sh" else "s") for kind, name in K
 
 
 def counts_in_words(found: ReconciliationEstimate) -> str:
-    counts, data = found.counts, found.data
+    counts, data, findings = found.counts, found.data, findings_of(found)
 
     def about(kind: str, verb: bool = False) -> str:
         mean, low, high = round(counts["mean"][kind]), counts["low"][kind], counts["high"][kind]
@@ -27,12 +29,12 @@ def counts_in_words(found: ReconciliationEstimate) -> str:
         return f"{number} {name}" + f" (90%: {low:,} to {high:,})" * bool(low < high)
 
     splits = counts["mean"][list(KINDS[:3])].sort_values(ascending=False, kind="stable").index
-    others = found._possible_counts.index[3:]
-    lead = "" if found._has_draws else "In the histories of least cost: "
+    others = findings.possible_counts.index[3:]
+    lead = "" if findings.posterior else "In the histories of least cost: "
     return (
         f"{lead}Of {counted(data.n_symbionts - 1, 'split')} in the symbiont tree, "
         f"{in_words([about(kind, verb=True) for kind in splits])}. The history also has "
-        f"{in_words([about(kind) for kind in others])}. {found._few_possible_in_time}"
+        f"{in_words([about(kind) for kind in others])}. {findings.few_possible_in_time}"
     ).rstrip()
 
 
@@ -43,16 +45,17 @@ def costs_phrase(found: ReconciliationEstimate) -> str:
 
 def reconciliation_paragraph(result: Result) -> str:
     found, data, settings = require_reconciliation(result), result.data, result.settings
-    histories = counted(len(found._record["counts"]), "history", "histories")
+    findings = findings_of(found)
+    histories = counted(len(findings.record.counts), "history", "histories")
     sentences = [
         f"We reconciled the trees of {counted(data.n_hosts, 'host')} and "
         f"{counted(data.n_symbionts, 'symbiont')} ({counted(data.n_links, 'link')}) with "
         f"amocoala-pyabc {result.versions['amocoala-pyabc']} (seed {result.seed}).",
-        found._model.description(data, settings),
+        findings.model.description(data, settings),
     ]
-    if found.dates:
-        sentences += _dated_sentences(result, found, histories)
-    elif found._has_draws:
+    if found.dates and findings.posterior:
+        sentences += _dated_sentences(result, findings.posterior, histories)
+    elif findings.posterior:
         prior = settings["prior"].removeprefix("user's own ")
         sentences += [
             "The likelihood was summed exactly over all histories, and the posterior of its "
@@ -72,7 +75,7 @@ def reconciliation_paragraph(result: Result) -> str:
             f"The switches of {found.time_feasible_share:.0%} of them could be ordered in time."
         )
     if found.congruence_p_value is not None:
-        costs = f" (with costs of {costs_phrase(found)})" * found._has_draws
+        costs = f" (with costs of {costs_phrase(found)})" * bool(findings.posterior)
         sentences.append(
             f"Congruence was tested by comparing the least cost{costs} with that of "
             f"{counted(settings['shuffles'], 'shuffle')} of the host tips (p = "
@@ -82,24 +85,26 @@ def reconciliation_paragraph(result: Result) -> str:
     return " ".join(sentences)
 
 
-def _dated_sentences(result: Result, found: ReconciliationEstimate, histories: str) -> list[str]:
+def _dated_sentences(result: Result, posterior: Posterior, histories: str) -> list[str]:
     priors = "the default priors"
-    if own := found._posterior.get("own_priors"):
+    if own := posterior.own_priors:
         priors = f"our own {'priors' if own[1:] else 'prior'} for {in_words(own)}"
         priors += " and the default priors for any others"
     sentences = [
         "The likelihood was summed over all histories by numerical integration through time, and "
         f"the posterior of its parameters sampled under {priors} (effective sample size "
-        f"{found.effective_sample_size:,.0f})."
+        f"{posterior.effective_sample_size:,.0f})."
     ]
-    if uncertainty := result.data._uncertainty:
-        if uncertainty.host.has_polytomies or uncertainty.symbiont.has_polytomies:
-            sentences.append(
-                "Polytomies were resolved by sampling under the undated model, and the new nodes "
-                "were given the age of their polytomy."
-            )
-        if (pairs := found._posterior["pairs"]) > 1:
-            sentences.append(f"We pooled {pairs} pairs of binary trees, each with its own ages.")
+    uncertainty = uncertainty_of(result.data)
+    if uncertainty.host.has_polytomies or uncertainty.symbiont.has_polytomies:
+        sentences.append(
+            "Polytomies were resolved by sampling under the undated model, and the new nodes "
+            "were given the age of their polytomy."
+        )
+    if posterior.pairs > 1:
+        sentences.append(
+            f"We pooled {posterior.pairs} pairs of binary trees, each with its own ages."
+        )
     return [
         *sentences,
         f"Counts, support and ages come from {histories} sampled from the posterior.",
@@ -110,14 +115,15 @@ def _dated_sentences(result: Result, found: ReconciliationEstimate, histories: s
 
 def congruence_statistic(result: Result) -> list[str]:
     """How the congruence test allowed for uncertain trees, if it did."""
-    record = result.reconciliation._record.get("congruence") if result.reconciliation else None
-    if record is None or (uncertainty := result.data._uncertainty) is None:
+    if not (
+        result.reconciliation and (test := findings_of(result.reconciliation).record.congruence)
+    ):
         return []
-    how = ["taken over all rootings"] * uncertainty.symbiont_root_unknown
-    if record["pairs"] > 1:
+    how = ["taken over all rootings"] * uncertainty_of(result.data).symbiont_root_unknown
+    if test.pairs > 1:
         how.append(
-            f"averaged over {record['pairs']:,} pairs of binary trees that were chosen without "
-            f"regard to the links, which gives {record['mean_least_cost']:,.4g} for the data"
+            f"averaged over {test.pairs:,} pairs of binary trees that were chosen without "
+            f"regard to the links, which gives {test.mean_least_cost:,.4g} for the data"
         )
     return (
         [f"For the data and each shuffle alike, the least cost was {in_words(how)}."] if how else []
@@ -125,19 +131,18 @@ def congruence_statistic(result: Result) -> list[str]:
 
 
 def _about_uncertainty(result: Result, found: ReconciliationEstimate) -> list[str]:
-    method = found._posterior or found._record.get("search")
-    if (uncertainty := result.data._uncertainty) is None or not method:
+    findings, uncertainty, sentences = findings_of(found), uncertainty_of(result.data), []
+    if not (method := findings.posterior or findings.record.search):
         return []
-    sentences = []
     if uncertainty.host.has_polytomies or uncertainty.symbiont.has_polytomies:
         sentences.append(
             "The resolutions of polytomies were sampled with the parameters."
-            if found._has_draws
+            if findings.posterior
             else "The cheapest resolutions of polytomies were sought by simulated annealing."
         )
     if uncertainty.symbiont_root_unknown:
-        verb = "weighed" if found._has_draws else "tried"
+        verb = "weighed" if findings.posterior else "tried"
         sentences.append(f"All rootings of the symbiont tree were {verb}.")
-    if method["pairs"] > 1:
-        sentences.append(f"We pooled {method['pairs']} pairs of trees from the samples evenly.")
+    if method.pairs > 1:
+        sentences.append(f"We pooled {method.pairs} pairs of trees from the samples evenly.")
     return sentences

@@ -3,10 +3,10 @@
 from typing import Any
 
 from ..core.errors import InputError
-from ..methods.reconciliation.estimate import ReconciliationEstimate
+from ..methods.reconciliation.estimate import ReconciliationEstimate, findings_of
 from ..methods.registry import METHODS
 from ..methods.signal.estimate import Signal
-from .result import Result
+from .result import Result, estimates_of
 
 #: The methods, by their attribute in `Result`, with the one to quote first.
 METHOD_TITLES = {name: method.title for name, method in reversed(METHODS.items())}
@@ -22,7 +22,7 @@ def require_result(result: Any) -> Result:
 
 def answers(result: Result) -> dict[str, Any]:
     """The outcome of each method that has estimated the probabilities, by name."""
-    found = require_result(result)._estimates
+    found = estimates_of(require_result(result))
     return {m: found[m] for m in METHOD_TITLES if m in found and found[m]._has_probabilities}
 
 
@@ -49,15 +49,16 @@ def require_signal(source: Result | Signal) -> Signal:
         return source
     if found := require_result(source).signal:
         return found
-    raise InputError(f"This plot shows PACo, which this run does not have. {source._why_no_signal}")
+    why = source.summary()["signal_left_out"]
+    raise InputError(f"This plot shows PACo, which this run does not have. {why}")
 
 
 def require_answers(result: Result) -> dict[str, Any]:
     if found := answers(result):
         return found
-    if result.reconciliation and result.reconciliation._has_draws:
+    if result.reconciliation and (findings := findings_of(result.reconciliation)).posterior:
         raise InputError(
-            f"The {result.reconciliation._model.name} model has no pc, pd, ps and pl. See the "
+            f"The {findings.model.name} model has no pc, pd, ps and pl. See the "
             "reconciliation's counts, or run it with the undated model."
         )
     if result.reconciliation:

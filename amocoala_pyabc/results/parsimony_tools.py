@@ -15,7 +15,7 @@ from ..core.files import write_text
 from ..io.repairs import single_host
 from ..io.writing import capybara_text, empress_texts, label_warnings, nexus_text
 from .costs import EXPLANATIONS, TOOL_NAMES, event_costs
-from .result import Result
+from .result import Result, database_of
 
 # The number of optimal reconciliations can be astronomical.
 _MOST_RECONCILIATIONS = 100
@@ -33,7 +33,7 @@ _ADVICE = {
 
 def prepare_for_tool(result: Result, tool: str) -> str:
     """Write the tool's input into a folder beside the run's database; return costs and commands."""
-    table, folder = event_costs(result, tool), result._database.path.parent.absolute() / tool
+    table, folder = event_costs(result, tool), database_of(result).path.parent.absolute() / tool
     inputs = _write_inputs(result, tool, folder)
     commands = [
         f"# {estimate}\n{shell_line(command(tool, costs, inputs, folder / _file_stem(estimate)))}"

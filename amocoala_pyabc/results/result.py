@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -58,13 +59,13 @@ class Result:
             self._why_no_signal: str | None = record.get("left_out")
             self.signal = None if self._why_no_signal else Signal(self.data, record)
             changes = notable(self.data.changes)
-            self.warnings = [*changes, *database.get("warnings", []), *self._cautions()]
+            self.warnings = [*changes, *database.get("warnings", []), *self._warnings()]
         except AmoCoalaError:
             raise
         except (LookupError, TypeError, ValueError) as error:
             raise database.read_error(error) from error
 
-    def _cautions(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[str]:
         stalls = self._database.get("stalls", {})
         for method in methods_in(self.settings["method"]):
             one = self._estimates.get(method)
@@ -131,6 +132,25 @@ class Result:
 
     def _repr_html_(self) -> str:
         return str(callbacks.call("result_html", self))
+
+
+def estimates_of(result: Result) -> dict[str, Estimate]:
+    """The answers that a run has so far, by the name of their method."""
+    return result._estimates
+
+
+def database_of(result: Result) -> Database:
+    return result._database
+
+
+def tables_of(result: Result) -> dict[str, pd.DataFrame]:
+    """By the name of their file."""
+    tables = {}
+    with suppress(InputError):  # histories of least cost have no vectors
+        tables["accepted.csv"] = result.accepted
+    for estimate in estimates_of(result).values():
+        tables |= estimate._tables()
+    return tables
 
 
 def _disagreement(published: Estimate, calibrated: Estimate) -> Iterator[str]:

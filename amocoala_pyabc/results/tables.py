@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.events import EVENT_NAMES, EVENTS, KIND_NAMES
 from ..data.tanglegram import Tanglegram
-from ..methods.reconciliation.estimate import ReconciliationEstimate
+from ..methods.reconciliation.estimate import ReconciliationEstimate, findings_of
 from ..methods.registry import CHOICES, METHODS
 from .dates import dates_hint, timing_answer
 
@@ -41,7 +41,7 @@ def answer_text(
 
 
 def _count_text(found: ReconciliationEstimate) -> str:
-    kinds, tables = found._possible_counts.index, {"mean": found.counts}
+    kinds, tables = findings_of(found).possible_counts.index, {"mean": found.counts}
     if found.undated_counts is not None:
         tables = {"mean with dates": found.counts, "mean without": found.undated_counts}
     columns = [["Events in your trees", *(KIND_NAMES[kind] for kind in kinds)]]

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..data.tanglegram import Tanglegram
-from ..methods.reconciliation.run import model_for
+from ..methods.reconciliation.problem import problem_of
+from ..methods.reconciliation.sampling import model_for
 from ..methods.reconciliation.settings import ReconciliationSettings
 from ..results.result import Result
 from ..simulation.simulator import require_tanglegram
@@ -58,7 +59,7 @@ def log_likelihood(data: Tanglegram, parameters: Any, *, dates: str | None = Non
     gives a Series. Only the main trees of `data` count.
     """
     require_tanglegram(data)
-    model = model_for(data, ReconciliationSettings(dates=dates))
+    model = model_for(problem_of(data, ReconciliationSettings(dates=dates)))
     is_table = isinstance(parameters, pd.DataFrame)
     rows = parameters.to_dict("records") if is_table else [parameters]
     if not rows:

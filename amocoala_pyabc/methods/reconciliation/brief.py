@@ -14,32 +14,45 @@ from ..estimate import MANY_ASSOCIATIONS
 from .context import RunContext, in_tasks
 from .inference.posterior import ENOUGH
 from .parsimony.congruence import CongruenceTest
-from .run import histories_of, model_for
-from .settings import USUAL_COSTS, ReconciliationSettings
+from .problem import problem_of
+from .sampling import find_cheapest, fit_models, model_for
+from .settings import ReconciliationSettings
+from .summary.shown_history import count_intervals
 
 
 def counts_of_events(
     data: Tanglegram, settings: ReconciliationSettings
 ) -> tuple[dict[str, tuple[float, int, int]], list[str]]:
-    """The mean and 90% interval of each kind of event, and any reasons to doubt them."""
-    model = model_for(data, settings)
-    sampled, doubts = histories_of(data, settings, model), list(model.warnings)
-    means = sampled["counts"].mean(axis=0).tolist()
-    ends = np.quantile(sampled["counts"], [0.05, 0.95], axis=0, method="inverted_cdf").tolist()
+    """The mean and 90% interval of each kind of event, and any warnings."""
+    model = model_for(problem := problem_of(data, settings))
+    model.require_room()
+    context, warnings = RunContext(settings.seed, counts_only=True), list(model.warnings)
     if data.multiple_associations > MANY_ASSOCIATIONS * data.n_symbionts:
-        doubts.append("With so many multiple associations, cospeciations tend to be undercounted.")
+        warnings.append(
+            "With so many multiple associations, cospeciations tend to be undercounted."
+        )
     if settings.costs:
-        if not sampled["searches_agree"].all():
-            doubts.append("The searches over polytomies disagree, so a cheaper history may exist.")
-    elif sampled["unsettled"].any(axis=1).mean() > 0.1 or sampled["effective"].sum() < ENOUGH:
-        doubts.append("The posterior did not converge well, so the counts are rough.")
-    return dict(zip(model.kinds, zip(means, *ends, strict=True), strict=True)), doubts
+        cheapest, _ = find_cheapest(problem, context)
+        counts = cheapest.counts
+        if not cheapest.searches_agree.all():
+            warnings.append(
+                "The searches over polytomies disagree, so a cheaper history may exist."
+            )
+    else:
+        samples, _, posterior = fit_models(problem, model, context)
+        counts = samples.counts
+        if posterior.unsettled or posterior.effective_sample_size < ENOUGH:
+            warnings.append("The posterior did not converge well, so the counts are rough.")
+        if posterior.is_too_coarse:
+            warnings.append("The slices of time are too coarse, so the counts are rough.")
+    rows = zip(counts.mean(axis=0).tolist(), *count_intervals(counts).tolist(), strict=True)
+    return dict(zip(model.kinds, rows, strict=True)), warnings
 
 
 def congruence_draws(data: Tanglegram, settings: ReconciliationSettings) -> Iterator[np.ndarray]:
     """Endless batches that say of each shuffle whether it is as congruent as the data."""
-    context, costs = RunContext(settings.seed), settings.costs or USUAL_COSTS
-    test = CongruenceTest(data, costs, context.generator("resolutions"), settings.tree_samples)
+    context = RunContext(settings.seed)
+    test = CongruenceTest(problem_of(data, settings), context.generator("resolutions"))
     size = len(in_tasks(np.arange(1000), test.cells)[0])
     for number in count():
         yield test.is_as_extreme(test.shuffles(context.generator("shuffles", number), size))

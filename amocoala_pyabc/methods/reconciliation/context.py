@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...core.lanes import DOUBLE_LANES
 from ...engine.progress import Progress
 from ...engine.seeding import Stream, generator
 from ...engine.workers import Threads, map_in_order
-from ...storage.steps import Arrays, Steps
+from ...storage.steps import Steps
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -50,20 +51,30 @@ class RunContext(NamedTuple):
     def each(
         self,
         step: str,
-        compute: Callable[[int], Arrays],
+        compute: Callable[[int], Outcome],
         count: int,
+        kind: Callable[..., Any],
         most: float = math.inf,
         shown: bool = True,
-    ) -> list[Arrays]:
-        """`count` tasks that are shown as they end, and not done again on resuming."""
-        found = [self.steps.get(f"{self.prefix}{step} {number}") for number in range(count)]
-        missing = [number for number in range(count) if found[number] is None]
+    ) -> list[Outcome]:
+        """`count` tasks that are shown as they end, and not done again on resuming.
+
+        Each gives a `kind`: a dataclass of arrays, or a dict of them.
+        """
+        found = {}
+        for number in range(count):
+            if saved := self.steps.get(f"{self.prefix}{step} {number}"):
+                with suppress(TypeError):  # an older release saved other fields: do it again
+                    found[number] = kind(**saved)
+        missing = [number for number in range(count) if number not in found]
         show = self.show if shown else lambda *_: None
         show(step, 1 - len(missing) / max(count, 1), "starting")
-        for number, arrays in zip(missing, self.map(compute, missing, most), strict=True):
-            found[number] = self.steps.put(f"{self.prefix}{step} {number}", arrays)
+        for number, one in zip(missing, self.map(compute, missing, most), strict=True):
+            found[number], fields = one, one if isinstance(one, dict) else vars(one)
+            arrays = {name: values for name, values in fields.items() if values is not None}
+            self.steps.put(f"{self.prefix}{step} {number}", arrays)
             show(step, (number + 1) / count, f"{number + 1:,} of {count:,}")
-        return [arrays for arrays in found if arrays is not None]
+        return [found[number] for number in range(count)]
 
 
 def in_tasks(rows: np.ndarray, cells: int) -> list[np.ndarray]:

@@ -13,6 +13,7 @@ from ...data.tanglegram import Tanglegram
 from ...simulation.generator import simulation_seeds
 from .context import RunContext
 from .histories import Histories, unfold
+from .problem import Problem
 from .settings import ReconciliationSettings
 from .topology import TreePair
 
@@ -95,8 +96,8 @@ class Model(ABC):
     #: Whether twice as fine steps would still fit in time and memory.
     can_be_refined: bool = False
 
-    def __init__(self, data: Tanglegram, settings: ReconciliationSettings) -> None:
-        self.trees, self.warnings = TreePair.of(data), list[str]()
+    def __init__(self, problem: Problem) -> None:
+        self.trees, self.warnings = problem.trees, list[str]()
 
     @classmethod
     @abstractmethod
@@ -119,6 +120,9 @@ class Model(ABC):
         self, vector: np.ndarray, rng: np.random.Generator, tips: tuple[int, int]
     ) -> Tanglegram | None:
         """Symbionts on the host tree; None unless there are from `tips[0]` to `tips[1]`."""
+
+    def by_name(self, vectors: np.ndarray) -> dict[str, np.ndarray]:
+        return dict(zip(self.parameters, vectors.T, strict=True))
 
     def on(self, trees: TreePair) -> Self:
         """The same model on other trees with the same tips."""

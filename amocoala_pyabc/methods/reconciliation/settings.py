@@ -46,6 +46,10 @@ class ReconciliationSettings(Settings):
     )
 
     @property
+    def costs_or_usual(self) -> tuple[float, ...]:
+        return self.costs or USUAL_COSTS
+
+    @property
     def has_dated_prior(self) -> bool:
         """A `pyabc.Distribution` is a mapping, which no prior of the four probabilities can be."""
         return self.dates is not None and isinstance(self.prior, Mapping)

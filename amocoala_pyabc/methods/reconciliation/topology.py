@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...data.ages import length_kind, node_ages, node_depths
-from ...data.tanglegram import Tanglegram
+from ...data.tanglegram import Tanglegram, uncertainty_of
 from ...data.tree import Tree
 from ...simulation.layout import NONE
 
@@ -33,14 +33,14 @@ class TreePair(NamedTuple):
     @classmethod
     def of(cls, data: Tanglegram) -> Self:
         symbionts, hosts = data.link_indices.T
-        soft = [side.soft for side in data._uncertainty[:2]] if data._uncertainty else [None, None]
+        uncertainty = uncertainty_of(data)
         return cls(
             topology_of(data.host, data.host.tip_names),
             topology_of(data.symbiont, data.symbiont.tip_names),
             np.searchsorted(symbionts, np.arange(data.n_symbionts + 1)),
             hosts.copy(),
-            ages_of(data.host, soft[0]),
-            ages_of(data.symbiont, soft[1]),
+            ages_of(data.host, uncertainty.host.soft),
+            ages_of(data.symbiont, uncertainty.symbiont.soft),
         )
 
     @property

@@ -10,7 +10,8 @@ import amocoala_pyabc as amo
 from amocoala_pyabc.methods.reconciliation.context import RunContext
 from amocoala_pyabc.methods.reconciliation.parsimony.congruence import CongruenceTest
 from amocoala_pyabc.methods.reconciliation.parsimony.least_cost import least_cost
-from amocoala_pyabc.methods.reconciliation.settings import USUAL_COSTS
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
+from amocoala_pyabc.methods.reconciliation.settings import USUAL_COSTS, ReconciliationSettings
 from amocoala_pyabc.methods.reconciliation.topology import TreePair
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
@@ -23,7 +24,9 @@ def read(host, symbiont, tips="abcde", **options):
 
 
 def congruence(data, seed=1):
-    return CongruenceTest(data, USUAL_COSTS, np.random.default_rng(seed))
+    return CongruenceTest(
+        problem_of(data, ReconciliationSettings(tree_samples=400)), np.random.default_rng(seed)
+    )
 
 
 def p_value(data, seed=1, shuffles=999):

@@ -12,11 +12,14 @@ from enumeration import assert_yields
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.core.weighted import effective_sample_size
+from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.reconciliation.context import RunContext
 from amocoala_pyabc.methods.reconciliation.dated import likelihood
 from amocoala_pyabc.methods.reconciliation.dated import model as dated_model
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.inference import importance
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
@@ -36,8 +39,8 @@ def twins(factor=1.0, unit=1.0, links=LINKS):
 
 def reconciled(data, dates="shared", **options):
     found = amo.reconcile(data, dates=dates, **QUICK | options).reconciliation
-    assert_yields(found.data, found._drawn.steps)
-    assert_possible_in_time(found.data.host, found._drawn.steps)
+    assert_yields(found.data, findings_of(found).history.steps)
+    assert_possible_in_time(found.data.host, findings_of(found).history.steps)
     assert np.isfinite(found.accepted).all(axis=None) and found.time_feasible_share == 1
     return found
 
@@ -58,7 +61,7 @@ def test_the_posterior_is_the_prior_weighed_by_the_likelihood_in_both_modes():
     """At this age, cospeciation and later switches explain the trees about equally well."""
     host, rng = "(((a:2,b:2):3,c:5):3,(d:4,e:4):4);", np.random.default_rng(1)
     data = amo.Tanglegram(host, scaled(host.upper(), 0.36), {n.upper(): n for n in "abcde"})
-    model = dated_model.DatedModel(data, ReconciliationSettings(dates="shared"))
+    model = dated_model.DatedModel(problem_of(data, ReconciliationSettings(dates="shared")))
     draws = model.prior.sample(rng, 120_000)
     weights = np.exp(model.log_likelihoods(draws, RunContext(0)))
     found = reconciled(data)
@@ -80,7 +83,7 @@ def test_progress_is_not_nearly_done_while_a_mode_is_unexplored():
         def show(self, stage, share_done, detail):
             shares.append(share_done)
 
-    model = dated_model.DatedModel(twins(), ReconciliationSettings(dates="shared"))
+    model = dated_model.DatedModel(problem_of(twins(), ReconciliationSettings(dates="shared")))
     importance.sample_posterior(model, RunContext(1, progress=Recorder()), enough=0.5, size=512)
     assert shares[0] == pytest.approx(0.4) and shares[-1] == 1
 
@@ -89,7 +92,7 @@ def test_on_large_trees_an_explored_mode_gets_no_more_points_than_it_needs(monke
     """For twins, the mode with few cospeciations takes far longer to explore than the other."""
     trees = (dated_tree(np.random.default_rng(1), 20, letter, 1) for letter in "hs")
     data = amo.Tanglegram(*trees, {f"s{number}": f"h{number}" for number in range(20)})
-    model = dated_model.DatedModel(data, ReconciliationSettings(dates="shared"))
+    model = dated_model.DatedModel(problem_of(data, ReconciliationSettings(dates="shared")))
 
     def sampled():
         regions = []
@@ -106,7 +109,7 @@ def test_on_large_trees_an_explored_mode_gets_no_more_points_than_it_needs(monke
 
 def test_the_default_priors_are_those_of_the_manual():
     data = twins(links=LINKS | {"A": ["a", "b"]})
-    prior = dated_model.DatedModel(data, ReconciliationSettings(dates="shared")).prior
+    prior = dated_model.DatedModel(problem_of(data, ReconciliationSettings(dates="shared"))).prior
     draws = pd.DataFrame(
         prior.sample(np.random.default_rng(1), 5000), columns=[*dated_model.PARAMETERS]
     )
@@ -147,7 +150,7 @@ def test_relative_ignores_the_symbionts_unit_and_host_their_lengths():
 def test_symbionts_far_younger_or_older_than_their_hosts_did_not_cospeciate(factor):
     result = amo.reconcile(twins(factor), dates="shared", **QUICK)
     found = result.reconciliation
-    assert_possible_in_time(found.data.host, found._drawn.steps)
+    assert_possible_in_time(found.data.host, findings_of(found).history.steps)
     assert found.effective_sample_size >= 400
     assert any("not in one unit" in text for text in result.warnings)
     if factor < 1:
@@ -169,7 +172,7 @@ def test_polytomies_and_samples_of_trees_keep_their_own_ages(tmp_path):
     ]
     (tmp_path / "trees.nwk").write_text("\n".join([trees[0], trees[0], trees[1]]))
     found = reconciled(amo.read(host, tmp_path / "trees.nwk", LINKS, seed=1))
-    assert found._posterior["pairs"] > 3 and not found.events["in_input"].all()
+    assert findings_of(found).posterior.pairs > 3 and not found.events["in_input"].all()
     assert sorted(found.hosts["age"]) == pytest.approx([3, 3, 4, 5, 5, 8, 10])
     in_polytomy = found.events[found.events["tip_b"].isin(["B", "C"])]
     assert in_polytomy["age"].to_numpy() == pytest.approx([5, 5], abs=0.7)
@@ -219,7 +222,9 @@ def test_slices_that_are_too_wide_are_refined_or_admitted(monkeypatch):
     monkeypatch.setattr(dated_model, "SLICES_AN_E_FOLD", 0.3)
     monkeypatch.setattr(dated_model, "_ERROR_A_SPLIT", 0.002)
     refined = reconciled(twins(0.45), histories=1000)
-    assert refined._posterior["refinement"] > expected._posterior["refinement"] == 1
+    assert (
+        findings_of(refined).posterior.refinement > findings_of(expected).posterior.refinement == 1
+    )
     assert refined.counts["mean"][:3].to_numpy() == pytest.approx(
         expected.counts["mean"][:3], abs=0.8
     )
@@ -272,7 +277,7 @@ def test_an_unknown_root_and_trees_that_are_too_large_are_refused_at_once(monkey
         amo.reconcile(amo.read(HOST, UNEVEN, LINKS, symbiont_root="unknown"), dates="relative")
     rng = np.random.default_rng(1)
     trees = (dated_tree(rng, 2000, letter, 1) for letter in "hs")
-    large = amo.Tanglegram._from_indices(*trees, [(tip, tip) for tip in range(2000)])
+    large = from_indices(*trees, [(tip, tip) for tip in range(2000)])
     with pytest.raises(amo.InputError, match=r"2,000 hosts.*GB"):
         amo.reconcile(large, dates="shared")
 

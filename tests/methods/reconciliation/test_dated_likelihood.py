@@ -20,6 +20,7 @@ from amocoala_pyabc.methods.reconciliation.dated.model import DatedModel
 from amocoala_pyabc.methods.reconciliation.dated.parameters import PARAMETERS
 from amocoala_pyabc.methods.reconciliation.dated.simulation import simulate
 from amocoala_pyabc.methods.reconciliation.histories import EVENT
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 from amocoala_pyabc.methods.reconciliation.topology import preorder
 from amocoala_pyabc.simulation.generator import simulation_seeds
@@ -31,7 +32,7 @@ SEVERAL_HOSTS = ONE_HOST | {"lag": 1.2, "keep": 0.6, "horizontal": 0.8}
 
 
 def model_of(data, dates):
-    return DatedModel(data, ReconciliationSettings(dates=dates))
+    return DatedModel(problem_of(data, ReconciliationSettings(dates=dates)))
 
 
 @pytest.mark.parametrize("row", REFERENCE.to_dict("records"), ids=REFERENCE["file"])

@@ -9,6 +9,7 @@ from enumeration import assert_yields
 from tree_lists import binary_trees, clades, newick, splits
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.parsimony import search
 from amocoala_pyabc.methods.reconciliation.parsimony.least_cost import least_cost
 from amocoala_pyabc.methods.reconciliation.topology import TreePair
@@ -29,9 +30,9 @@ def assert_as_listed(data, hosts, symbionts):
     weights = 10**logs * (costs == costs.min())
     assert np.count_nonzero(weights) > 1
     found = reconcile(data).reconciliation
-    assert found.least_cost == found._drawn_cost == costs.min()
+    assert found.least_cost == findings_of(found).history_cost == costs.min()
     assert found.counts["mean"] @ found.costs == pytest.approx(costs.min())
-    assert_yields(found.data, found._drawn.steps)
+    assert_yields(found.data, findings_of(found).history.steps)
     for side, table in (("host", found.hosts), ("symbiont", found.events)):
         chance, shown = Counter(), clades(getattr(found.data, side))
         for pair, weight in zip(pairs, weights / weights.sum(), strict=True):

@@ -7,6 +7,7 @@ from toy_model import ToyModel
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.methods.interface import Running
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.models import MODELS
 from amocoala_pyabc.workflows.run_folder import run_into
 
@@ -28,7 +29,7 @@ def test_a_toy_model_gets_a_posterior_support_and_a_report(registered, tmp_path)
         beta(5, 2).interval(0.9), abs=0.03
     )
     assert sorted(found.events["cospeciation"]) == [0, 1, 1, 1, 1]
-    assert_yields(found.data, found._drawn.steps)
+    assert_yields(found.data, findings_of(found).history.steps)
     page = (tmp_path / "report.html").read_text("utf-8")
     assert ToyModel.parameters["p"] in page and "last common ancestor of its hosts" in page
     assert (tmp_path / "accepted.csv").read_text().startswith("p,")

@@ -12,9 +12,11 @@ from tree_lists import binary_trees, clades, newick, splits
 import amocoala_pyabc as amo
 from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.reconciliation import rearrangement
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.inference import mcmc
 from amocoala_pyabc.methods.reconciliation.inference.diagnostics import clade_rhat_ess, rhat_ess
-from amocoala_pyabc.methods.reconciliation.inference.tree_samples import pairs_of
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
+from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 from amocoala_pyabc.methods.reconciliation.topology import TreePair
 from amocoala_pyabc.methods.reconciliation.undated import model
 from amocoala_pyabc.methods.reconciliation.undated.likelihood import Likelihood
@@ -58,7 +60,7 @@ def test_resolutions_are_weighed_as_a_full_list_weighs_them():
     assert_clades_agree(found, pairs)
     assert (~found.events["in_input"]).sum() == 2 and (~found.hosts["in_input"]).sum() == 1
     assert frozenset("ABC") in clades(found.data.symbiont)
-    assert_yields(found.data, found._drawn.steps)
+    assert_yields(found.data, findings_of(found).history.steps)
 
 
 def test_matching_polytomies_are_weighed_as_a_full_list_weighs_them():
@@ -79,7 +81,7 @@ def stars(tips, **options):
 def test_two_stars_give_each_clade_the_share_that_symmetry_allows(root):
     """A binary tree on five tips has one or two of the ten pairs, so each has at most 0.2."""
     found = amo.reconcile(stars("abcde", **root), seed=1, shuffles=0).reconciliation
-    assert not found._posterior["unsettled"]
+    assert not findings_of(found).posterior.unsettled
     for table in (found.hosts, found.events):
         assert table["frequency"][1:].max() < 0.2 + 0.03
 
@@ -98,7 +100,7 @@ def test_a_move_of_both_trees_is_as_likely_as_its_reverse(root):
     links = LINKS | {"B": ["b", "c"], "D": ["d", "e"]}
     data = amo.read("((a,b,c,d),e);", "((A,B,C,D),E);", links, **root)
     rng, random = np.random.default_rng(1), np.zeros(1, STATE)
-    [given] = pairs_of(data, 1, rng)
+    [given] = problem_of(data, ReconciliationSettings()).pairs(1, rng)
     moves = rearrangement.make_moves(given, bool(root))
 
     def state(trees):

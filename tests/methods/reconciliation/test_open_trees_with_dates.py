@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.inference import mcmc, tree_samples
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
+from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 from amocoala_pyabc.methods.reconciliation.topology import TreePair
 from amocoala_pyabc.report.reconciliation_wording import reconciliation_paragraph
 
@@ -22,17 +25,17 @@ def few_resolutions(monkeypatch):
 
 
 def assert_typical_and_in_order(found):
-    counts, steps = found.counts, found._drawn.steps
+    counts, steps = found.counts, findings_of(found).history.steps
     assert counts["drawn"].between(counts["low"], counts["high"]).all()
     assert all(step.age <= steps[step.mother].age + 1e-9 for step in steps[1:])
-    host, ages = found.data.host, found._drawn.ages.host
+    host, ages = found.data.host, findings_of(found).history.ages.host
     assert (ages[1:] <= ages[host.parent[1:]]).all()
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_polytomy_has_one_age_however_it_was_first_resolved(seed):
     data = amo.read(POLYTOMY, "((A:1,B:2,C:3,D:6):1,(E:2,(F:1,G:1):1):4);", LINKS, seed=seed)
-    [own] = tree_samples.pairs_of(data, 1, np.random.default_rng(1))
+    [own] = problem_of(data, ReconciliationSettings()).pairs(1, np.random.default_rng(1))
     for trees in own, TreePair.of(data):
         assert sorted(trees.host_ages[7:]) == pytest.approx([1, 2, *[3.005] * 3, 6.0025])
         assert sorted(trees.symbiont_ages[7:]) == pytest.approx([1, 2, 3, 3, 3, 5])

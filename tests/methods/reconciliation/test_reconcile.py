@@ -9,8 +9,10 @@ from input_samples import read_quietly
 from small_runs import EVENTS, FewSwitches, query
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.data.tree import Tree
 from amocoala_pyabc.engine.progress import Progress
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.inference import importance
 from amocoala_pyabc.methods.reconciliation.undated import likelihood
 from amocoala_pyabc.methods.reconciliation.undated.weights import PARAMETERS
@@ -26,8 +28,8 @@ def twins():
 
 def assert_sound(result):
     found = result.reconciliation
-    assert_yields(found.data, found._drawn.steps)
-    assert passes_time_test(found.data.host, found._drawn.steps)
+    assert_yields(found.data, findings_of(found).history.steps)
+    assert passes_time_test(found.data.host, findings_of(found).history.steps)
     assert found.data.links == result.data.links
     for table in (found.accepted, found.counts, found.events, found.switches, found.spreads):
         assert np.isfinite(table.select_dtypes("number")).all(axis=None)
@@ -117,7 +119,7 @@ def test_a_least_cost_that_time_forbids_is_said_so():
     data = amo.Tanglegram(*trees, dict(zip("ABCDEFGHI", "agefcdffe", strict=True)))
     result = amo.reconcile(data, costs=(0, 3, 1, 3), **QUICK)
     found = result.reconciliation
-    assert passes_time_test(found.data.host, found._drawn.steps)
+    assert passes_time_test(found.data.host, findings_of(found).history.steps)
     assert found.time_feasible_share == 0 and found.counts["drawn"] @ found.costs > found.least_cost
     assert any("No history of the least cost" in text for text in result.warnings)
 
@@ -172,7 +174,7 @@ def ladder(size, letter):
     ids=["two tips on one host", "host ladder", "symbiont ladder", "on every host"],
 )
 def test_extreme_shapes_are_reconciled(hosts, symbionts, links):
-    data = amo.Tanglegram._from_indices(ladder(hosts, "h"), ladder(symbionts, "s"), links)
+    data = from_indices(ladder(hosts, "h"), ladder(symbionts, "s"), links)
     assert_sound(amo.reconcile(data, **QUICK))
 
 

@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.data.tree import Tree
 from amocoala_pyabc.methods.reconciliation.histories import unfold
 from amocoala_pyabc.methods.reconciliation.parsimony.congruence import shuffled_costs
@@ -20,6 +21,7 @@ from amocoala_pyabc.methods.reconciliation.parsimony.least_cost import (
     cost_unit,
     least_cost,
 )
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 from amocoala_pyabc.methods.reconciliation.topology import TreePair, preorder
 from amocoala_pyabc.methods.reconciliation.undated.likelihood import Likelihood
@@ -105,7 +107,7 @@ def tiny(request):
 def backtracker(data, source):
     if isinstance(source, tuple):
         return LeastCostBacktracker(TreePair.of(data), source)
-    return UndatedModel(data, ReconciliationSettings()).backtracker(source)
+    return UndatedModel(problem_of(data, ReconciliationSettings())).backtracker(source)
 
 
 def assert_drawn_as(tiny, source, weights):
@@ -173,7 +175,7 @@ def random_data(seed):
     host, symbiont = (random_tree(rng, rng.integers(2, 14), letter) for letter in "hs")
     linked = rng.random((symbiont.n_tips, host.n_tips)) < rng.choice([0, 0.2, 0.9])
     linked[np.arange(len(linked)), rng.integers(host.n_tips, size=len(linked))] = True
-    return amo.Tanglegram._from_indices(host, symbiont, np.argwhere(linked)), rng
+    return from_indices(host, symbiont, np.argwhere(linked)), rng
 
 
 @settings(max_examples=40)
@@ -220,7 +222,7 @@ def test_a_chance_far_below_the_smallest_float_is_exact():
     rungs = 1500
     host = Tree([False] * (rungs + 1) + [True] * (rungs + 2), list(map(str, range(rungs + 2))))
     symbiont = Tree([False, True, True], ["x", "y"])
-    data = amo.Tanglegram._from_indices(host, symbiont, [(0, 0), (1, rungs + 1)])
+    data = from_indices(host, symbiont, [(0, 0), (1, rungs + 1)])
     parameters = dict.fromkeys(PARAMETERS, 0) | {"pc": 0.9, "pl": 0.1}
     expected = math.log(0.5 + 0.5 / host.n_nodes) + rungs * math.log(0.05)
     assert amo.log_likelihood(data, parameters) == pytest.approx(expected)

@@ -6,6 +6,7 @@ from enumeration import passes_time_test
 from tree_lists import random_tree
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.parsimony.least_cost import LeastCostBacktracker
 from amocoala_pyabc.methods.reconciliation.topology import TreePair
 from amocoala_pyabc.report import wording
@@ -27,7 +28,7 @@ def tangled():
 def test_the_counts_of_the_shown_history_lie_inside_their_intervals(tangled):
     found = tangled.reconciliation
     assert found.counts["drawn"].between(found.counts["low"], found.counts["high"]).all()
-    assert passes_time_test(found.data.host, found._drawn.steps)
+    assert passes_time_test(found.data.host, findings_of(found).history.steps)
     assert not any("inside their intervals" in text for text in tangled.warnings)
 
 

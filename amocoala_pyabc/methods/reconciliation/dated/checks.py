@@ -6,22 +6,23 @@ import numpy as np
 
 from ....core.errors import InputError
 from ....data.ages import LARGEST_AGE_RATIO, depth_range, length_kind, root_age
-from ....data.tanglegram import Tanglegram
 from ....data.tree import Tree
+from ..problem import Problem
 
 _TREES_TO_CHECK_IN_A_SAMPLE = 200
 
 
-def check_dates(data: Tanglegram, dates: str) -> list[str]:
-    """Refuse trees that the mode `dates` cannot use, and return warnings."""
-    if data._uncertainty and data._uncertainty.symbiont_root_unknown:
+def check_dates(problem: Problem) -> list[str]:
+    """Refuse trees that the chosen mode of dates cannot use, and return warnings."""
+    dates = str(problem.settings.dates)
+    if problem.root_is_unknown:
         raise InputError(
             "--dates needs the symbiont tree's root, which is unknown here. Root the tree with "
             "--symbiont-outgroup TIP or --midpoint symbiont, or leave out --dates."
         )
     warnings: dict[str, str] = {}
     for side in ("host",) if dates == "host" else ("host", "symbiont"):
-        for name, tree in _trees(data, side):
+        for name, tree in _trees(problem, side):
             _require_lengths(tree, name, side, dates)
             if not (depths := depth_range(tree)).is_level:
                 uneven = (
@@ -36,7 +37,7 @@ def check_dates(data: Tanglegram, dates: str) -> list[str]:
                     )
                 warnings.setdefault(side, f"{uneven} Its ages are means over its tips, and rough.")
     if dates == "shared":
-        host, symbiont = root_age(data.host), root_age(data.symbiont)
+        host, symbiont = root_age(problem.host), root_age(problem.symbiont)
         if max(host, symbiont) > LARGEST_AGE_RATIO * min(host, symbiont):
             warnings["roots"] = (
                 f"The hosts' root is {host:.4g} old and the symbionts' {symbiont:.4g}. If the two "
@@ -45,10 +46,10 @@ def check_dates(data: Tanglegram, dates: str) -> list[str]:
     return list(warnings.values())
 
 
-def _trees(data: Tanglegram, side: str) -> Iterator[tuple[str, Tree]]:
-    source = f" of {data.name}" if data.name else ""
-    yield f"The {side} tree{source}", getattr(data, side)
-    if sample := data._uncertainty and getattr(data._uncertainty, side).sample:
+def _trees(problem: Problem, side: str) -> Iterator[tuple[str, Tree]]:
+    source = f" of {problem.name}" if problem.name else ""
+    yield f"The {side} tree{source}", getattr(problem, side)
+    if sample := problem.uncertainty.of(side).sample:
         places = np.linspace(0, len(sample) - 1, _TREES_TO_CHECK_IN_A_SAMPLE).astype(int)
         for index in np.unique(places).tolist():
             yield (

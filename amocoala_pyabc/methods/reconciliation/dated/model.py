@@ -12,6 +12,7 @@ from ....core.phrases import in_words
 from ....data.tanglegram import Tanglegram
 from ..context import RunContext, in_tasks
 from ..model import Model
+from ..problem import Problem
 from ..settings import ReconciliationSettings
 from ..topology import PARENT, TreePair
 from .checks import check_dates
@@ -48,12 +49,13 @@ class DatedModel(Model):
     #: Above 1, time is cut into that many times more slices.
     refinement = 1.0
 
-    def __init__(self, data: Tanglegram, settings: ReconciliationSettings) -> None:
-        super().__init__(data, settings)
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        settings = problem.settings
         self._dates, self._age_error = str(settings.dates), settings.age_error
         self._own = own_priors(settings.prior) if settings.has_dated_prior else {}
-        self.warnings, self._host = check_dates(data, self._dates), data.host
-        self._lay_out()
+        self.warnings, self._host = check_dates(problem), problem.host
+        self.laid_out()
 
     @classmethod
     def is_chosen_by(cls, settings: ReconciliationSettings) -> bool:
@@ -74,11 +76,10 @@ class DatedModel(Model):
 
     def on(self, trees: TreePair) -> Self:
         other = super().on(trees)
-        if trees is not self.trees:
-            other._lay_out()
-        return other
+        return other if trees is self.trees else other.laid_out()
 
-    def _lay_out(self) -> None:
+    def laid_out(self) -> Self:
+        """Cut time into slices and set the prior, for `trees` and `refinement`."""
         trees, dates = self.trees, self._dates
         self._unit, symbiont_root = trees.host_ages.max(), trees.symbiont_ages.max()
         if not (self._unit and (symbiont_root or dates == "host")):
@@ -111,6 +112,7 @@ class DatedModel(Model):
         )
         self._symbionts = symbionts_of(trees, ages)
         self.can_be_refined = self.refinement < _FINEST and self.cells < _MOST_CELLS_TO_REFINE
+        return self
 
     def require_room(self) -> None:
         if self.table_bytes > LARGEST_TABLES:
@@ -162,10 +164,8 @@ class DatedModel(Model):
 
     def refined(self, factor: int) -> Self:
         finer = super().on(self.trees)
-        if factor > 1:
-            finer.refinement *= factor
-            finer._lay_out()
-        return finer
+        finer.refinement *= factor
+        return finer.laid_out() if factor > 1 else finer
 
     def discretisation_error(
         self, vectors: np.ndarray, log_likelihoods: np.ndarray, context: RunContext
@@ -181,7 +181,10 @@ class DatedModel(Model):
 
     def typical_vectors(self, vectors: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """Spread over the posterior, since the mean of two modes may fit neither."""
-        order, places = np.argsort(vectors[:, 0]), (np.arange(_CANDIDATE_VECTORS) + 0.5)
+        order, places = (
+            np.argsort(self.by_name(vectors)["follow"]),
+            np.arange(_CANDIDATE_VECTORS) + 0.5,
+        )
         shares = np.cumsum(weights[order]) / weights.sum()
         return vectors[order[np.searchsorted(shares, places / _CANDIDATE_VECTORS)]]
 

@@ -63,7 +63,7 @@ def run_chains(model: TopologyModel, context: RunContext, enough: float) -> Chai
             )
             proposal = _proposal(model, states[number], epochs[1:][-1:], quiet)
         epoch = partial(_epoch, model, proposal, (steps, moves), context, number, states)
-        epochs.append(context.each(f"chains, epoch {number}", epoch, CHAINS, shown=False))
+        epochs.append(context.each(f"chains, epoch {number}", epoch, CHAINS, dict, shown=False))
         states = [{name: values[-1:] for name, values in one.items()} for one in epochs[-1]]
         done = f"{(number + 1) * CHAINS * steps * moves:,} moves"
         if number + 1 >= _FEWEST_EPOCHS:

@@ -1,16 +1,15 @@
 """The posterior and the histories for one pair of trees."""
 
 import math
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
 from ....core.weighted import effective_sample_size
 from ....simulation.generator import simulation_seeds
-from ....storage.columns import concatenate
-from ....storage.steps import Arrays
 from ..context import RunContext
 from ..model import Backtracker, Model, TopologyModel
+from ..samples import SampledHistories, Samples
 from ..topology import LEFT, TreePair, count_soft, rooted_above
 from .importance import Draws, Region, sample_posterior
 from .mcmc import DIAGNOSED, run_chains
@@ -28,7 +27,7 @@ _BYTES_FOR_TABLES = 2e9
 _VECTORS_TO_CHECK, _ERROR_TO_WARN = 32, 3.0
 
 
-def reconcile_pair(model: Model, histories: int, context: RunContext) -> Arrays:
+def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples:
     """One of many pairs has a small `context.share`, and returns few, evenly weighted vectors."""
     trees, is_small = model.trees, model.cells < _FEW_CELLS
     open_model = cast(TopologyModel, model)  # used only if it samples topologies
@@ -40,7 +39,7 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Arrays:
         context = context._replace(threads=min(context.threads, threads_for(128 * model.cells)))
     enough = max(ENOUGH * context.share, _FEWEST_EFFECTIVE_A_PAIR)
     enough *= 2.5 if is_small and context.share == 1 else 1
-    about: dict[str, Any] = {"refinement": 1, "is_too_coarse": False}
+    refinement, is_too_coarse = 1, False
     if has_polytomies:
         if model.cells < _VERY_FEW_CELLS and context.share == 1 and not context.counts_only:
             enough = _ENOUGH_ON_VERY_FEW
@@ -48,7 +47,8 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Arrays:
         draws, effective, unsettled = chains.draws, chains.effective, chains.unsettled
     else:
         size = 256 if context.share < 1 else 1024 if is_small else 512
-        model, draws, about = _refined_posterior(model, context, enough, size)
+        draws, refinement, is_too_coarse = _refined_posterior(model, context, enough, size)
+        model = model.refined(refinement)
         effective = effective_sample_size(draws.weights)
         unsettled = np.zeros(len(model.parameters) + len(DIAGNOSED), bool)
     # Open trees vary with the vector, so more vectors tell their clades' frequencies better.
@@ -57,7 +57,7 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Arrays:
     vectors = math.ceil(histories / (histories_a_vector if takes_more else _HISTORIES_A_VECTOR))
     picked = resample(draws.weights, vectors, context.generator("vectors"))
 
-    def histories_of(number: int) -> Arrays:
+    def histories_of(number: int) -> SampledHistories:
         row, own = picked[number], trees
         if has_polytomies:
             own = trees._replace(
@@ -71,21 +71,33 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Arrays:
         return history_batch(model.on(rooted).backtracker(vector), own, chances, size, rng)
 
     step = "resolved histories" if has_polytomies else "histories"
-    batches = context.each(step, histories_of, vectors, threads_for(model.table_bytes))
-    table = {name: values for name, values in draws._asdict().items() if name != "points"}
+    threads = threads_for(model.table_bytes)
+    batches = context.each(step, histories_of, vectors, SampledHistories, threads)
+    rows, weights = np.arange(len(draws.weights)), draws.weights
     if context.share < 1:
         kept = math.ceil(_DRAWS_OF_ALL_PAIRS * context.share)
         rows = resample(draws.weights, kept, context.generator("draws"))
-        table = {name: values[rows] for name, values in table.items()}
-        table["weights"], effective = np.full(kept, context.share / kept), min(effective, kept)
-    about |= {"effective": effective, "unsettled": unsettled, "evaluations": len(draws.weights)}
-    return table | {name: np.array([value]) for name, value in about.items()} | concatenate(batches)
+        weights, effective = np.full(kept, context.share / kept), min(effective, kept)
+    return Samples(
+        **vars(SampledHistories.joined(batches)),
+        vectors=draws.vectors[rows],
+        log_likelihoods=draws.log_likelihoods[rows],
+        weights=weights,
+        effective=np.array([effective]),
+        evaluations=np.array([len(draws.weights)]),
+        unsettled=unsettled[None],
+        refinement=np.array([refinement]),
+        is_too_coarse=np.array([is_too_coarse]),
+    )
 
 
 def _refined_posterior(
     model: Model, context: RunContext, enough: float, size: int
-) -> tuple[Model, Draws, dict[str, Any]]:
-    """Sample again, from the last proposals, for as long as the model's steps prove too coarse."""
+) -> tuple[Draws, int, bool]:
+    """Sample again, from the last proposals, for as long as the model's steps prove too coarse.
+
+    Returns the draws, the refinement that they needed, and whether even that is too coarse.
+    """
     refinement, regions = 1, list[Region]()
     while True:
         own = context._replace(prefix=context.prefix + f"(x{refinement}) " * (refinement > 1))
@@ -96,7 +108,7 @@ def _refined_posterior(
             draws.vectors[rows], draws.log_likelihoods[rows], context
         )
         if error <= 1 or not finer.can_be_refined:
-            return finer, draws, {"refinement": refinement, "is_too_coarse": error > _ERROR_TO_WARN}
+            return draws, refinement, error > _ERROR_TO_WARN
         refinement *= 2
 
 
@@ -116,15 +128,20 @@ def history_batch(
     root_chances: np.ndarray,
     size: int,
     rng: np.random.Generator,
-) -> Arrays:
-    """Histories that share their trees and their vector. Unfinished runs store these names."""
+) -> SampledHistories:
     trees, sampled = backtracker.trees, backtracker.sample(simulation_seeds(rng, size))
-    of_batch = {"hosts": trees.host, "symbionts": trees.symbiont, "unrooted": unrooted.symbiont}
-    of_batch |= {"root_chances": root_chances, "gained": sampled.gained, "sizes": np.array(size)}
-    of_history = {"nodes": sampled.nodes, "counts": sampled.counts}
-    of_history |= {"is_timely": sampled.is_time_consistent}
-    of_history |= {} if sampled.ages is None else {"ages": sampled.ages}
-    return of_history | {name: values[None] for name, values in of_batch.items()}
+    return SampledHistories(
+        nodes=sampled.nodes,
+        counts=sampled.counts,
+        is_timely=sampled.is_time_consistent,
+        ages=sampled.ages,
+        sizes=np.array([size]),
+        hosts=trees.host[None],
+        symbionts=trees.symbiont[None],
+        unrooted=unrooted.symbiont[None],
+        root_chances=root_chances[None],
+        gained=sampled.gained[None],
+    )
 
 
 def resample(weights: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:

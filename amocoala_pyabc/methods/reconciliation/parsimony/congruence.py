@@ -6,10 +6,10 @@ import numpy as np
 
 from ....core.compiling import kernel
 from ....core.lanes import COSTS, DOUBLE_LANES, lane, load
-from ....data.tanglegram import Tanglegram
 from ....storage.steps import Arrays
 from ..context import RunContext, in_tasks
 from ..inference.posterior import threads_for
+from ..problem import Problem
 from ..topology import LEFT, RIGHT, TreePair
 from ..undated.recursion import inside_pass
 from ..undated.tables import DPTables, make_tables
@@ -31,23 +31,18 @@ class CongruenceTest:
     links would make any data look congruent.
     """
 
-    def __init__(
-        self,
-        data: Tanglegram,
-        costs: Sequence[float],
-        rng: np.random.Generator,
-        tree_samples: int = _MOST_PAIRS,
-    ) -> None:
-        self._costs, self._n_hosts = costs, data.n_hosts
-        self.every_root = bool(data._uncertainty and data._uncertainty.symbiont_root_unknown)
-        cells = data.host.n_nodes * data.symbiont.n_nodes * (3 if self.every_root else 1)
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._costs, self._n_hosts = problem.settings.costs_or_usual, problem.host.n_tips
+        self.every_root = problem.root_is_unknown
+        cells = problem.trees.cells * (3 if self.every_root else 1)
         most = min(max(_CELLS_A_SHUFFLE // cells, _FEWEST_PAIRS), _MOST_PAIRS)
-        self.pairs, self._weights, self._is_complete = resolutions_of(data, most, tree_samples, rng)
+        self.pairs, self._weights, self._is_complete = resolutions_of(problem, most, rng)
         #: What the time of one shuffle grows with.
         self.cells = cells * len(self.pairs)
-        self._of_data = self._units(np.arange(data.n_hosts)[None])
+        self._of_data = self._units(np.arange(self._n_hosts)[None])
         #: The statistic of the data.
-        self.observed = float(f"{self._weights @ self._of_data[:, 0] * cost_unit(costs):.14g}")
+        units = self._weights @ self._of_data[:, 0]
+        self.observed = float(f"{units * cost_unit(self._costs):.14g}")
 
     def shuffles(self, rng: np.random.Generator, size: int) -> np.ndarray:
         """Each row gives, for each host tip, the tip that takes over its symbionts."""
@@ -75,7 +70,7 @@ class CongruenceTest:
             return {"is_as_extreme": self.is_as_extreme(own)}
 
         threads = threads_for(128 * self.pairs[0].cells) if self.every_root else context.threads
-        found = context.each("congruence test", batch, len(tasks), threads)
+        found = context.each("congruence test", batch, len(tasks), dict, threads)
         return float(1 + sum(one["is_as_extreme"].sum() for one in found)) / (1 + shuffles)
 
     def _units(self, shuffles: np.ndarray) -> np.ndarray:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....storage.columns import concatenate
-from ....storage.steps import Arrays
 from ..context import RunContext
 from ..inference.posterior import given_root, history_batch, resample, with_random_root
+from ..problem import Problem
+from ..samples import CheapestHistories, SampledHistories
 from ..topology import TreePair, count_soft
 from .least_cost import LeastCostBacktracker, cheapest_rootings
 from .search import cheapest_resolutions
@@ -19,26 +19,24 @@ _MOST_BATCHES, _FEWEST_BATCHES, _CELLS_OF_BATCHES = 1000, 20, 50_000_000
 
 
 def cheapest_histories(
-    pairs: Sequence[TreePair],
-    costs: Sequence[float],
-    every_root: bool,
-    histories: int,
-    context: RunContext,
-) -> Arrays:
+    problem: Problem, pairs: Sequence[TreePair], histories: int, context: RunContext
+) -> CheapestHistories:
     """As many for each pair, evenly among those of least cost on any resolution and rooting."""
+    costs, every_root = problem.settings.costs_or_usual, problem.root_is_unknown
     if len(pairs) == 1:
         return _of_pair(pairs[0], costs, every_root, histories, context)
 
-    def one(pair: int) -> Arrays:
+    def one(pair: int) -> CheapestHistories:
         own = RunContext(context.seed, (*context.place, pair), share=1 / len(pairs))
         return _of_pair(pairs[pair], costs, every_root, math.ceil(histories / len(pairs)), own)
 
-    return concatenate(context.each("cheapest tree pairs", one, len(pairs)))
+    each = context.each("cheapest tree pairs", one, len(pairs), CheapestHistories)
+    return CheapestHistories.joined(each)
 
 
 def _of_pair(
     trees: TreePair, costs: Sequence[float], every_root: bool, histories: int, context: RunContext
-) -> Arrays:
+) -> CheapestHistories:
     resolved, searches_agree = [trees], True
     if has_polytomies := count_soft(trees.host) + count_soft(trees.symbiont) > 0:
         resolved, searches_agree = cheapest_resolutions(trees, costs, every_root, context)
@@ -51,12 +49,12 @@ def _of_pair(
     batches = math.ceil(histories / size)
     picked = resample(np.ones(len(resolved)), batches, context.generator("resolutions"))
 
-    def batch(number: int) -> Arrays:
+    def batch(number: int) -> SampledHistories:
         rng, own = context.generator("histories", number), resolved[picked[number]]
         chances = cheapest_rootings(own, costs, True)[2] if every_root else given_root(own)
         rooted = with_random_root(own, chances, rng)
         source = backtracker or LeastCostBacktracker(rooted, costs)
         return history_batch(source, own, chances, min(size, histories - number * size), rng)
 
-    found = concatenate(context.each(step, batch, batches, 1))
-    return found | {"searches_agree": np.array([searches_agree])}
+    found = SampledHistories.joined(context.each(step, batch, batches, SampledHistories, 1))
+    return CheapestHistories(**vars(found), searches_agree=np.array([searches_agree]))

@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....data.tanglegram import Tanglegram
 from ....simulation.layout import NONE
-from ..inference.tree_samples import pairs_of
+from ..problem import Problem
 from ..topology import PARENT, REGION, TreePair
 
 #: A tree with polytomies: the children of each inner node, daughters before mothers. With n tips,
@@ -27,20 +26,19 @@ class Resolutions(NamedTuple):
     is_complete: bool  # every pair that the input allows is there
 
 
-def resolutions_of(
-    data: Tanglegram, most: int, tree_samples: int, rng: np.random.Generator
-) -> Resolutions:
+def resolutions_of(problem: Problem, most: int, rng: np.random.Generator) -> Resolutions:
     """All pairs of binary trees if there are at most `most`; otherwise a uniform sample of them.
 
     The tips of uncertain trees are numbered in the order of their names.
     """
-    if (uncertainty := data._uncertainty) is None:
-        return Resolutions([TreePair.of(data)], np.ones(1), True)
-    hosts, symbionts = (_ranks(tree.tip_names) for tree in (data.host, data.symbiont))
-    links = np.column_stack([symbionts[data.link_indices[:, 0]], hosts[data.link_indices[:, 1]]])
+    if (uncertainty := problem.uncertainty).is_certain:
+        return Resolutions([problem.trees], np.ones(1), True)
+    hosts, symbionts = (_ranks(tree.tip_names) for tree in (problem.host, problem.symbiont))
+    linked_symbionts, linked_hosts = problem.link_indices.T
+    links = np.column_stack([symbionts[linked_symbionts], hosts[linked_hosts]])
     links = links[np.lexsort(links.T[::-1])]
-    first_link = np.searchsorted(links[:, 0], np.arange(data.n_symbionts + 1))
-    sampled = pairs_of(data, min(most, tree_samples), rng)
+    first_link = np.searchsorted(links[:, 0], np.arange(len(symbionts) + 1))
+    sampled = problem.pairs(min(most, problem.settings.tree_samples), rng)
     is_complete = len(sampled) == math.prod(len(side.sample or [0]) for side in uncertainty[:2])
     pairs, weights, most_each = [], [], most // len(sampled)
     for pair in sampled:

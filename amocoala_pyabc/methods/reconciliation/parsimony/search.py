@@ -66,7 +66,7 @@ def cheapest_resolutions(
         return dict(zip(("units", "hosts", "symbionts"), columns, strict=True))
 
     threads = threads_for(32 * trees.cells) if every_root else context.threads
-    each = context.each("cheapest resolutions", search, searches, threads)
+    each = context.each("cheapest resolutions", search, searches, dict, threads)
     found = concatenate(each)
     is_least = found["units"] == found["units"].min()
     pairs = [

@@ -1,24 +1,25 @@
 """The ages of events in dated histories, and the undated answer to set beside them."""
 
-from typing import Any
-
 import numpy as np
 
 from ....data.history import Step
 from ....simulation.layout import COSPECIATION, NONE
-from ....storage.steps import Arrays
 from ..histories import EVENT, HOST
+from ..record import Undated
+from ..samples import SampledHistories
 from ..topology import TreePair, preorder, preorder_numbers
 from .pooling import node_of_each, pool
 
 
 def ages_record(
-    sampled: Arrays, shown: TreePair, given: np.ndarray | None, steps: list[Step]
-) -> dict[str, Any]:
+    sampled: SampledHistories, shown: TreePair, given: np.ndarray | None, steps: list[Step]
+) -> dict[str, list[float] | None] | None:
     """The fields of `Ages`. A clade that no sampled tree has gets its age in `steps`."""
+    if sampled.ages is None:
+        return None
     nodes = preorder(shown.symbiont)
-    own = node_of_each(sampled["symbionts"], shown.symbiont).repeat(sampled["sizes"], axis=0)
-    ages = np.where(own == NONE, np.nan, np.take_along_axis(sampled["ages"], own, axis=1))[:, nodes]
+    own = node_of_each(sampled.symbionts, shown.symbiont).repeat(sampled.sizes, axis=0)
+    ages = np.where(own == NONE, np.nan, np.take_along_axis(sampled.ages, own, axis=1))[:, nodes]
     shown_ages = {step.node: step.age for step in steps}  # a node's last step is its split
     for node in np.flatnonzero(np.isnan(ages).all(axis=0)).tolist():
         ages[:, node] = shown_ages[node]
@@ -33,8 +34,7 @@ def ages_record(
     }
 
 
-def undated_record(undated: Arrays, shown: TreePair) -> dict[str, Any]:
-    """Its counts and, by symbiont node, the host split that it most often cospeciates with."""
+def undated_record(undated: SampledHistories, shown: TreePair) -> Undated:
     pooled, _ = pool(undated, shown.host, shown.symbiont)
     hosts, support = [], []
     for histories in pooled.swapaxes(0, 1)[preorder(shown.symbiont)]:
@@ -43,8 +43,4 @@ def undated_record(undated: Arrays, shown: TreePair) -> dict[str, Any]:
         times = np.bincount(matches[:, HOST], minlength=1)
         hosts.append(int(times.argmax()) if len(matches) else NONE)
         support.append(float(times.max() / has_node))
-    return {
-        "counts": undated["counts"].tolist(),
-        "matched_host": preorder_numbers(shown.host)[hosts].tolist(),
-        "match_support": support,
-    }
+    return Undated(undated.counts.tolist(), preorder_numbers(shown.host)[hosts].tolist(), support)

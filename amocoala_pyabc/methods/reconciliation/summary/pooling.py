@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....simulation.layout import NONE, SWITCH
-from ....storage.steps import Arrays
 from ..histories import EVENT, HOST, RECIPIENT
+from ..samples import SampledHistories
 from ..topology import LEFT, PARENT, clades
 
 #: In a pooled history: the tree of that history has no such clade.
@@ -46,19 +46,21 @@ def _enclosing(topologies: np.ndarray, shown: np.ndarray) -> tuple[np.ndarray, n
     return table[..., 0], table[..., 1] > 0
 
 
-def pool(sampled: Arrays, host: np.ndarray, symbiont: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def pool(
+    sampled: SampledHistories, host: np.ndarray, symbiont: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The histories renumbered for the shown trees, and a table of their switches.
 
     A clade that a history's own trees lack, or that the shown host tree lacks, is MISSING. The
     table has a row of donor, recipient and mean count for each switch.
     """
-    nodes, batch = sampled["nodes"], np.repeat(np.arange(len(sampled["sizes"])), sampled["sizes"])
-    enclosing, is_same = _enclosing(sampled["hosts"], host)
+    nodes, batch = sampled.nodes, np.repeat(np.arange(len(sampled.sizes)), sampled.sizes)
+    enclosing, is_same = _enclosing(sampled.hosts, host)
     which, where = np.nonzero(nodes[..., EVENT] == SWITCH)
     ends = enclosing[batch[which, None], nodes[which, where][:, [HOST, RECIPIENT]]].astype(int)
     pairs, times = np.unique(ends[:, 0] * len(host) + ends[:, 1], return_counts=True)
     switches = np.column_stack([*np.divmod(pairs, len(host)), times / len(nodes)])
-    own = node_of_each(sampled["symbionts"], symbiont)[batch]
+    own = node_of_each(sampled.symbionts, symbiont)[batch]
     pooled = np.take_along_axis(nodes, own[..., None], axis=1)
     same = np.where(is_same, enclosing, MISSING)
     for column in (HOST, RECIPIENT):

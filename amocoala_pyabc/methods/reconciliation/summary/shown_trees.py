@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....data.tanglegram import Tanglegram
 from ....data.tree import Tree
 from ....data.uncertainty import TreeUncertainty
 from ....simulation.layout import NONE, SWITCH
-from ....storage.steps import Arrays
 from ..histories import EVENT
+from ..problem import Problem
+from ..samples import SampledHistories
 from ..topology import (
     LEFT,
     PARENT,
@@ -35,55 +35,50 @@ class Shown(NamedTuple):
     root_chances: np.ndarray
 
 
-def main_pair_to_resolve(data: Tanglegram) -> TreePair | None:
+def main_pair_to_resolve(problem: Problem) -> TreePair | None:
     """The main trees, if they are open and need histories of their own to settle them.
 
     That is so with a sample of trees, whose pooled histories are mostly on other trees.
     """
-    if (uncertainty := data._uncertainty) is None:
-        return None
-    host, symbiont, root_unknown = uncertainty
+    host, symbiont, root_unknown = problem.uncertainty
     is_open = host.soft.any() or symbiont.soft.any() or root_unknown
-    if not (is_open and (host.sample or symbiont.sample)):
-        return None
-    return TreePair.of(data)._replace(
-        host=topology_of(data.host, data.host.tip_names, host.soft),
-        symbiont=topology_of(data.symbiont, data.symbiont.tip_names, symbiont.soft),
-    )
+    return problem.pair(None, None) if is_open and (host.sample or symbiont.sample) else None
 
 
-def shown_trees(data: Tanglegram, sampled: Arrays, on_main: Arrays | None) -> tuple[Shown, Shown]:
+def shown_trees(
+    problem: Problem, sampled: SampledHistories, on_main: SampledHistories | None
+) -> tuple[Shown, Shown]:
     """The host and the symbiont tree. `on_main` has histories on `main_pair_to_resolve`.
 
     Both resolutions come from one sampled history. Chosen apart, each could be well supported and
     yet contradict the other.
     """
-    main, sizes = TreePair.of(data), sampled["sizes"]
-    if (uncertainty := data._uncertainty) is None:
+    main, sizes = problem.trees, sampled.sizes
+    if problem.uncertainty.is_certain:
         return _certain(main.host), _certain(main.symbiont)
-    of_host, of_symbiont, is_unrooted = uncertainty
+    of_host, of_symbiont, is_unrooted = problem.uncertainty
     host, symbiont, own_chances = main.host, main.symbiont, None
     if on_main or of_host.soft.any() or of_symbiont.soft.any():
         source = on_main or sampled
         batch = _most_credible(source, [sampled, on_main] if on_main else [sampled], is_unrooted)
-        host, symbiont = (source[side][batch].astype(np.int32) for side in ("hosts", "unrooted"))
-        own_chances = source["root_chances"][batch]
-    root_chances = np.zeros(data.symbiont.n_nodes)
+        host, symbiont = (side[batch].astype(np.int32) for side in (source.hosts, source.unrooted))
+        own_chances = source.root_chances[batch]
+    root_chances = np.zeros(problem.symbiont.n_nodes)
     if is_unrooted:
         symbiont, root_chances = _rooted(symbiont, own_chances, sampled)
     return (
         Shown(
             host,
-            _frequency(host, data.host, of_host, False, sampled["hosts"], sizes),
-            _is_resolved(host, data.host, of_host, False),
-            np.zeros(data.host.n_nodes),
+            _frequency(host, problem.host, of_host, False, sampled.hosts, sizes),
+            _is_resolved(host, problem.host, of_host, False),
+            np.zeros(problem.host.n_nodes),
         ),
         Shown(
             symbiont,
             _frequency(
-                symbiont, data.symbiont, of_symbiont, is_unrooted, sampled["symbionts"], sizes
+                symbiont, problem.symbiont, of_symbiont, is_unrooted, sampled.symbionts, sizes
             ),
-            _is_resolved(symbiont, data.symbiont, of_symbiont, is_unrooted),
+            _is_resolved(symbiont, problem.symbiont, of_symbiont, is_unrooted),
             root_chances,
         ),
     )
@@ -94,55 +89,54 @@ def _certain(topology: np.ndarray) -> Shown:
     return Shown(topology, np.ones(nodes), np.zeros(nodes, bool), np.zeros(nodes))
 
 
-def _most_credible(candidates: Arrays, every: list[Arrays], is_unrooted: bool) -> int:
+def _most_credible(
+    candidates: SampledHistories, every: list[SampledHistories], is_unrooted: bool
+) -> int:
     """The batch of the candidate history whose clades and events are commonest in `every`.
 
     The score is the log clade credibility of both trees, plus the log support of the history's
     events in the symbionts' polytomies. The candidates are the last histories of `every`.
     """
-    sizes = np.concatenate([one["sizes"] for one in every])
+    sizes = np.concatenate([one.sizes for one in every])
     batch = np.repeat(np.arange(len(sizes)), sizes)
 
-    def clade_numbers(side: str, as_splits: bool) -> np.ndarray:
+    def clade_numbers(topologies: list[np.ndarray], as_splits: bool) -> np.ndarray:
         number: dict[int, int] = {}
         rows = [
             [number.setdefault(tips, len(number)) for tips in splits(topology, as_splits)]
-            for one in every
-            for topology in one[side]
+            for topology in np.concatenate(topologies)
         ]
         return np.array(rows)[batch]
 
-    rooted = clade_numbers("symbionts", False)
-    symbionts = clade_numbers("symbionts", True) if is_unrooted else rooted
+    rooted = clade_numbers([one.symbionts for one in every], False)
+    symbionts = clade_numbers([one.symbionts for one in every], True) if is_unrooted else rooted
     scores = np.zeros(len(batch))
-    for numbers in clade_numbers("hosts", False), symbionts:
+    for numbers in clade_numbers([one.hosts for one in every], False), symbionts:
         ordered = np.sort(numbers, axis=1)
         # The two branches at the root of an unrooted tree are one split, which counts once.
         is_first = np.diff(ordered, axis=1, prepend=-1) > 0
         scores += (np.log(np.bincount(ordered[is_first])[ordered]) * is_first).sum(axis=1)
-    events = np.concatenate([one["nodes"][..., EVENT] for one in every]).clip(0)
-    is_open = np.array([in_polytomy(tree) for one in every for tree in one["symbionts"]])[batch]
+    events = np.concatenate([one.nodes[..., EVENT] for one in every]).clip(0)
+    is_open = np.array([in_polytomy(tree) for one in every for tree in one.symbionts])[batch]
     # One more history, with the events in their overall shares, keeps a rare clade's from being 1.
     overall = np.bincount(events[is_open], minlength=SWITCH + 1) / max(is_open.sum(), 1)
     keys = rooted * len(overall) + events
     times = np.bincount(keys.ravel())[keys] + overall[events]
     scores += (np.log(times / (np.bincount(rooted.ravel())[rooted] + 1)) * is_open).sum(axis=1)
-    first = len(batch) - len(candidates["nodes"])
+    first = len(batch) - len(candidates.nodes)
     return int(batch[first + np.argmax(scores[first:])] - batch[first])
 
 
 def _rooted(
-    topology: np.ndarray, own_chances: np.ndarray | None, sampled: Arrays
+    topology: np.ndarray, own_chances: np.ndarray | None, sampled: SampledHistories
 ) -> tuple[np.ndarray, np.ndarray]:
     """The tree at its likeliest root, and the pooled chance of a root above each of its nodes.
 
     `own_chances` are those on this pair of trees alone. With them, the root must suit both.
     """
     chance_of = defaultdict[int, float](float)
-    shares = sampled["sizes"] / sampled["sizes"].sum()
-    for one, chances, share in zip(
-        sampled["unrooted"], sampled["root_chances"], shares, strict=True
-    ):
+    shares = sampled.sizes / sampled.sizes.sum()
+    for one, chances, share in zip(sampled.unrooted, sampled.root_chances, shares, strict=True):
         for split, chance in zip(splits(one, True), chances.tolist(), strict=True):
             chance_of[split] += chance * share
     weights = np.array([chance_of[split] if split else -1 for split in splits(topology, True)])

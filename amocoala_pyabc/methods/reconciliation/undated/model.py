@@ -15,6 +15,7 @@ from ....data.tanglegram import Tanglegram
 from ....simulation.generator import STATE
 from ..context import RunContext, in_tasks
 from ..model import Sweep, TopologyModel
+from ..problem import Problem
 from ..rearrangement import make_moves
 from ..settings import ReconciliationSettings
 from .histories import UndatedBacktracker
@@ -35,11 +36,11 @@ class UndatedModel(TopologyModel):
     name = "undated"
     parameters = PARAMETERS
 
-    def __init__(self, data: Tanglegram, settings: ReconciliationSettings) -> None:
-        super().__init__(data, settings)
-        self.prior = UndatedPrior(settings.prior, data.multiple_associations > 0)
-        self.root_is_unknown = bool(data._uncertainty and data._uncertainty.symbiont_root_unknown)
-        self._likelihood, self._host = Likelihood(self.trees, self.root_is_unknown), data.host
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.prior = UndatedPrior(problem.settings.prior, self.trees.has_spreads)
+        self.root_is_unknown, self._host = problem.root_is_unknown, problem.host
+        self._likelihood = Likelihood(self.trees, self.root_is_unknown)
 
     @classmethod
     def is_chosen_by(cls, settings: ReconciliationSettings) -> bool:
@@ -94,7 +95,8 @@ class UndatedModel(TopologyModel):
 
     def typical_vectors(self, vectors: np.ndarray, weights: np.ndarray) -> np.ndarray:
         mean = super().typical_vectors(vectors, weights)
-        mean[0, -1] = quantiles(vectors[:, -1:], weights, 0.5)[0]  # `horizontal` has a long tail
+        long_tailed = self.by_name(vectors)["horizontal"]
+        self.by_name(mean)["horizontal"][:] = quantiles(long_tailed[:, None], weights, 0.5)
         return mean
 
     def root_chances(self, vector: np.ndarray) -> np.ndarray:

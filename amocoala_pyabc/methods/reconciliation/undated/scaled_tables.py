@@ -8,20 +8,18 @@ from . import scaled_float
 from .recursion import inside_pass, sum_reach
 from .tables import DPTables
 from .traversal import index_hosts
-from .weights import N_CLASSES, PARAMETERS, chances_of
-
-_REACH, _HORIZONTAL = map(list(PARAMETERS).index, ("reach", "horizontal"))
+from .weights import N_CLASSES, chances_of, column
 
 
 def classes_for(trees: TreePair, vectors: np.ndarray) -> int:
-    return N_CLASSES if trees.has_spreads or vectors[..., _HORIZONTAL].any() else 0
+    return N_CLASSES if trees.has_spreads or column(vectors, "horizontal").any() else 0
 
 
 def fill_for_vector(
     trees: TreePair, tables: DPTables, vector: np.ndarray, every_root: bool
 ) -> None:
     shares = np.empty((2, trees.host_nodes))
-    _index_hosts(trees, tables, vector[_REACH], shares)
+    _index_hosts(trees, tables, float(column(vector, "reach")), shares)
     tables.weights[:] = scaled_float.from_chances(chances_of(vector[None], trees.host_nodes)[:, 0])
     tables.target_share[:] = scaled_float.from_chances(shares[0])
     fill_tables(trees, tables, every_root)

@@ -1,5 +1,7 @@
 """The nine parameters, as the weight of each step that a lineage can take."""
 
+from functools import partial
+
 import numpy as np
 
 from ....core.events import EVENT_NAMES, EVENTS
@@ -23,6 +25,11 @@ MISSES = GAINS + N_CLASSES
 N_WEIGHTS = MISSES + N_CLASSES
 
 
+def column(vectors: np.ndarray, name: str) -> np.ndarray:
+    """The values of one parameter, in one vector or in rows of them."""
+    return vectors[..., list(PARAMETERS).index(name)]
+
+
 def gain_rates(horizontal: np.ndarray, host_nodes: int) -> np.ndarray:
     """By class and vector. One arc is gained with the chance 1 - exp(-rate)."""
     return np.multiply.outer(CLASSES, horizontal) / (host_nodes - 1)
@@ -30,7 +37,9 @@ def gain_rates(horizontal: np.ndarray, host_nodes: int) -> np.ndarray:
 
 def chances_of(vectors: np.ndarray, host_nodes: int) -> np.ndarray:
     """One column of weights for each row of PARAMETERS."""
-    pc, pd, ps, pl, activity, reach, vertical, keep, horizontal = vectors.T
+    of = partial(column, vectors)
+    pc, pd, ps, pl = map(of, EVENTS)
+    activity, vertical, keep = of("tip_activity"), of("vertical"), of("keep")
     weights = np.zeros((N_WEIGHTS, len(vectors)))
     for arc, splits in ((ROOT_ARC, pc + pd), (INNER_ARC, pc + pd + ps)):
         weights[arc + ENDS] = vertical
@@ -42,10 +51,10 @@ def chances_of(vectors: np.ndarray, host_nodes: int) -> np.ndarray:
     weights[TIP_ARC + ENDS] = 1 - activity + activity * (pc + pl)
     weights[TIP_ARC + DUPLICATES], weights[TIP_ARC + SWITCHES] = 2 * activity * pd, activity * ps
     weights[[TIP_ARC + FRESH_SPLITS, TIP_ARC + SPLITS, ONE]] = 1
-    weights[COSPECIATES], weights[REACH] = pc, reach
+    weights[COSPECIATES], weights[REACH] = pc, of("reach")
     weights[STARTS_ON_ROOT], weights[STARTS_ANYWHERE] = 0.5, 0.5 / host_nodes
     weights[KEEPS_BOTH], weights[KEEPS_ONE] = keep, (1 - keep) / 2
     weights[CLASS_SHARE] = 1 / N_CLASSES
-    rates = gain_rates(horizontal, host_nodes)
+    rates = gain_rates(of("horizontal"), host_nodes)
     weights[GAINS:MISSES], weights[MISSES:] = -np.expm1(-rates), np.exp(-rates)
     return weights

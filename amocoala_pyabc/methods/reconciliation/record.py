@@ -1,0 +1,93 @@
+"""What a finished reconciliation stores. `docs/database.md` describes it as a format."""
+
+from dataclasses import dataclass, field, is_dataclass
+from typing import Any, Self
+
+
+@dataclass
+class Posterior:
+    """How the sampling of the parameters went."""
+
+    pairs: int
+    evaluations: int
+    effective_sample_size: float
+    unsettled: list[str]
+    refinement: int = 1
+    is_too_coarse: bool = False
+    own_priors: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Search:
+    """How the search for the cheapest resolutions of polytomies went."""
+
+    pairs: int
+    agrees: bool
+
+
+@dataclass
+class Congruence:
+    """The statistic of the congruence test on uncertain trees."""
+
+    pairs: int
+    mean_least_cost: float
+
+
+@dataclass
+class Switches:
+    donor: list[int]
+    recipient: list[int]
+    expected: list[float]
+
+
+@dataclass
+class Undated:
+    """Beside a dated answer: what the shapes of the trees alone give."""
+
+    counts: list[list[int]]
+    #: By symbiont node: the host split that it most often cospeciates with, and how often.
+    matched_host: list[int]
+    match_support: list[float]
+
+
+@dataclass(kw_only=True)
+class Record:
+    """Nodes are numbered in the preorder of `trees`. A default is what older formats imply."""
+
+    model: str = "undated"
+    trees: dict[str, Any]  # a stored `Tanglegram`
+    steps: dict[str, list[Any]]  # the fields of each `Step` of the shown history
+    passes_time_test: bool
+    is_typical: bool | None = None
+    support: list[list[float]]
+    joint_support: list[float]
+    frequency: list[float]
+    host_frequency: list[float]
+    root_chances: list[float]
+    resolved_hosts: list[int]
+    resolved_symbionts: list[int]
+    switches: Switches
+    gained: list[float]
+    counts: list[list[int]]
+    time_feasible_share: float
+    least_cost: float
+    log10_optima: float
+    congruence_p_value: float | None
+    congruence: Congruence | None = None
+    posterior: Posterior | None = None
+    search: Search | None = None
+    ages: dict[str, list[float] | None] | None = None  # the fields of `Ages`
+    undated: Undated | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: vars(one) if is_dataclass(one) else one for name, one in vars(self).items()}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        parts = {name: kind(**stored[name]) for name, kind in _PARTS.items() if stored.get(name)}
+        return cls(**stored | parts)
+
+
+_PARTS: dict[str, Any] = {
+    kind.__name__.lower(): kind for kind in (Switches, Congruence, Posterior, Search, Undated)
+}
