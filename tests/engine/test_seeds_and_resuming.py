@@ -2,6 +2,7 @@
 
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pyabc
@@ -208,5 +209,5 @@ def test_a_second_process_cannot_write_while_a_run_does(small, db):
 
 
 def test_a_second_thread_cannot_write_either(small, db):
-    with sole_writer(db):
-        _refused_by_the_lock(small, db)
+    with sole_writer(db), ThreadPoolExecutor(1) as other_thread:
+        other_thread.submit(_refused_by_the_lock, small, db).result()

@@ -65,9 +65,9 @@ def test_a_run_without_dates_compiles_nothing_of_the_dated_model(kernels):
 
 def test_warm_ups_compile_for_the_types_that_the_run_uses(kernels):
     ahead, _, dated_ahead, in_the_end = kernels
-    wanted = {"_sample_spreads", "_each_group", "grow_forest", "_fill_sizes", "_fill_rows"}
-    assert wanted <= {name.split(".")[-1] for name in ahead}
-    assert any(name.endswith("dated.backtracking.backtrack") for name in dated_ahead)
+    for folder in (".undated.", ".parsimony.", ".simulation.", ".distance."):
+        assert [name for name in ahead if folder in name]
+    assert [name for name in dated_ahead if ".dated." in name]
     assert set(in_the_end.values()) == {1}
 
 

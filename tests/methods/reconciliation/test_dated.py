@@ -15,7 +15,6 @@ from amocoala_pyabc.core.weighted import effective_sample_size
 from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.reconciliation.context import RunContext
-from amocoala_pyabc.methods.reconciliation.dated import likelihood
 from amocoala_pyabc.methods.reconciliation.dated import model as dated_model
 from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.inference import importance
@@ -272,7 +271,7 @@ def test_bad_input_is_refused_before_anything_is_written(host, symbiont, options
 
 
 def test_an_unknown_root_and_trees_that_are_too_large_are_refused_at_once(monkeypatch):
-    monkeypatch.delattr(likelihood, "_each_group")
+    monkeypatch.setattr(dated_model.DatedModel, "log_likelihoods", None)
     with pytest.raises(amo.InputError, match="needs the symbiont tree's root"):
         amo.reconcile(amo.read(HOST, UNEVEN, LINKS, symbiont_root="unknown"), dates="relative")
     rng = np.random.default_rng(1)

@@ -14,7 +14,11 @@ from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.reconciliation import rearrangement
 from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.inference import mcmc
-from amocoala_pyabc.methods.reconciliation.inference.diagnostics import clade_rhat_ess, rhat_ess
+from amocoala_pyabc.methods.reconciliation.inference.diagnostics import (
+    clade_rhat_ess,
+    rank_rhat,
+    rhat_ess,
+)
 from amocoala_pyabc.methods.reconciliation.problem import problem_of
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 from amocoala_pyabc.methods.reconciliation.topology import TreePair
@@ -250,6 +254,17 @@ def test_the_diagnosis_tells_stuck_and_slow_chains_from_good_ones():
     assert rhat_ess(good)[0] > 3000 and not rhat_ess(good)[1].any()
     assert rhat_ess(good + np.arange(4)[:, None, None])[1].all()
     assert 300 < rhat_ess(good[:, :100].repeat(10, axis=1))[0] < 500
+
+
+@pytest.mark.parametrize("digits", [0, 8])
+def test_the_r_hat_is_that_of_arviz_and_sees_a_chain_of_another_width(digits):
+    import arviz
+
+    chains = (3 * np.random.default_rng(1).standard_cauchy((4, 500))).round(digits)
+    chains[0] *= 5
+    halves = np.concatenate([chains[:, :250], chains[:, 250:]])
+    assert rank_rhat(halves) == pytest.approx(arviz.rhat(chains), rel=1e-9)
+    assert rhat_ess(chains[..., None])[1].all()
 
 
 def test_the_diagnosis_sees_chains_that_each_keep_their_own_clades():

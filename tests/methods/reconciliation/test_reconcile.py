@@ -14,7 +14,7 @@ from amocoala_pyabc.data.tree import Tree
 from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.inference import importance
-from amocoala_pyabc.methods.reconciliation.undated import likelihood
+from amocoala_pyabc.methods.reconciliation.undated.model import UndatedModel
 from amocoala_pyabc.methods.reconciliation.undated.weights import PARAMETERS
 
 BALANCED = "(((a,b),(c,d)),((e,f),(g,h)));"
@@ -53,10 +53,10 @@ def assert_sound(result):
     ids=["sparse", "all sparse", "a zero", "bounds", "own"],
 )
 def test_the_posterior_is_the_prior_weighed_by_the_likelihood(twins, prior):
-    from amocoala_pyabc.parts.proposals import by_rows
+    from amocoala_pyabc.parts.proposals import rows_of
 
     rng, size = np.random.default_rng(1), 20_000
-    draws = np.hstack([by_rows(prior)._draw(rng, size), rng.random((size, 2)), np.zeros((size, 3))])
+    draws = np.hstack([rows_of(prior).draw(rng, size), rng.random((size, 2)), np.zeros((size, 3))])
     draws = pd.DataFrame(draws, columns=list(PARAMETERS))
     weights = np.exp(amo.log_likelihood(twins, draws))
     found = amo.reconcile(twins, prior=prior, **QUICK).reconciliation
@@ -196,8 +196,14 @@ def test_a_resumed_run_does_not_repeat_its_finished_steps(small, tmp_path, monke
         patch.setattr(Progress, "show", press_ctrl_c)
         amo.reconcile(small, db=tmp_path, **QUICK)
     expected = amo.reconcile(small, **QUICK).summary()
-    monkeypatch.delattr(likelihood, "_each_group")
+    scored, score = [], UndatedModel.log_likelihoods
+    monkeypatch.setattr(
+        UndatedModel,
+        "log_likelihoods",
+        lambda model, vectors, *more: scored.extend(vectors) or score(model, vectors, *more),
+    )
     assert amo.reconcile(small, db=tmp_path, resume=True).summary() == expected
+    assert len(scored) < expected["reconciliation"]["evaluations"] / 50
     assert not query(
         tmp_path / "run.db", "SELECT 1 FROM sqlite_master WHERE name = 'amocoala_steps'"
     )

@@ -7,7 +7,13 @@ from scipy.special import betaincinv, ndtr
 
 from ....core.errors import InputError
 from ....core.events import EVENTS
-from ....parts.dirichlet import SMALLEST_PROBABILITY, PlainDirichlet, is_our_dirichlet
+from ....parts.dirichlet import (
+    SMALLEST_PROBABILITY,
+    PlainDirichlet,
+    RowPrior,
+    dirichlet_rows,
+    is_our_dirichlet,
+)
 from ..model import PriorTransform
 from .weights import PARAMETERS
 
@@ -18,11 +24,13 @@ _FARTHEST = 30.0
 
 class UndatedPrior(PriorTransform):
     def __init__(self, prior: Any, has_spreads: bool) -> None:
-        self._prior, self._base = prior, prior
-        if not is_our_dirichlet(prior):
-            from ....parts.proposals import by_rows
+        self._base, self._is_dirichlet = prior, is_our_dirichlet(prior)
+        if self._is_dirichlet:
+            self._prior = dirichlet_rows(prior)
+        else:
+            from ....parts.proposals import rows_of
 
-            self._prior = by_rows(prior)
+            self._prior = rows_of(prior)
             self._base = _broader_dirichlet(self._prior)
         self._free = np.flatnonzero(self._base.concentrations)
         self._others = 5 if has_spreads else 2
@@ -47,15 +55,17 @@ class UndatedPrior(PriorTransform):
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         vectors = super().sample(rng, size)
-        vectors[:, : len(EVENTS)] = self._prior._draw(rng, size)
+        vectors[:, : len(EVENTS)] = self._prior.draw(rng, size)
         return vectors
 
     def log_density(self, points: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         thetas, normal = vectors[:, : len(EVENTS)], -np.square(points).sum(axis=1) / 2
-        if self._prior is self._base:
-            return np.where(self._base._covers(thetas), normal, -np.inf)
+        if self._is_dirichlet:
+            return np.where(self._prior.covers(thetas), normal, -np.inf)
         with np.errstate(divide="ignore"):
-            ratio = np.log(self._prior._density(thetas)) - np.log(self._base._density(thetas))
+            ratio = np.log(self._prior.density(thetas)) - np.log(
+                dirichlet_rows(self._base).density(thetas)
+            )
         return np.where(np.isfinite(ratio), normal + ratio, -np.inf)
 
 
@@ -68,9 +78,9 @@ def _beta(a: float, b: float, lower: np.ndarray, upper: np.ndarray) -> tuple[np.
     return np.where(share < rest, share, 1 - rest), np.where(share < rest, 1 - share, rest)
 
 
-def _broader_dirichlet(prior: Any) -> PlainDirichlet:
+def _broader_dirichlet(prior: RowPrior) -> PlainDirichlet:
     """One with the mean of a user's prior and half its concentration, to propose from."""
-    draws = prior._draw(np.random.default_rng(0), _DRAWS_TO_MATCH_A_PRIOR)
+    draws = prior.draw(np.random.default_rng(0), _DRAWS_TO_MATCH_A_PRIOR)
     for event, values in zip(EVENTS, draws.T, strict=True):
         if values.any() and np.mean(values == np.median(values)) + np.mean(values == 0) > 0.01:
             raise InputError(
