@@ -12,8 +12,9 @@ import pandas as pd
 import amocoala_pyabc as amo
 from amocoala_pyabc.io.exporting import export
 from amocoala_pyabc.methods.reconciliation.dated.model import DatedModel
-from amocoala_pyabc.methods.reconciliation.dated.parameters import PARAMETERS, DatedPrior
+from amocoala_pyabc.methods.reconciliation.dated.parameters import PARAMETERS, DatedPrior, unused
 from amocoala_pyabc.methods.reconciliation.dated.simulation import KnownHistory, simulate
+from amocoala_pyabc.methods.reconciliation.priors import OwnPriors
 from amocoala_pyabc.methods.reconciliation.problem import problem_of
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 
@@ -43,7 +44,7 @@ def _from_the_prior(number: int) -> KnownHistory:
     hosts = _yule_hosts(30, rng)
     # The default prior takes its pace from the data, so the hosts' pace stands in for it.
     pace = DatedModel(problem_of(hosts, ReconciliationSettings(dates="host"))).prior._pace
-    prior = DatedPrior("shared", None, has_spreads, pace, {})
+    prior = DatedPrior("shared", None, pace, OwnPriors({}, {}, unused("shared", has_spreads)))
     while True:
         parameters = dict(zip(PARAMETERS, prior.sample(rng, 1)[0].tolist(), strict=True))
         made = simulate(hosts.host, parameters, (0.002, 2), rng, _SIZES)

@@ -1,8 +1,11 @@
 """The reconciliation in words."""
 
+import re
+from collections.abc import Mapping
+
 from ..core.events import KIND_NAMES, KINDS
-from ..core.phrases import counted, in_words
-from ..data.tanglegram import uncertainty_of
+from ..core.phrases import counted, in_words, rounded
+from ..data.tanglegram import Tanglegram, uncertainty_of
 from ..methods.reconciliation.estimate import ReconciliationEstimate, findings_of
 from ..methods.reconciliation.record import Posterior
 from ..results.arguments import require_reconciliation
@@ -14,6 +17,8 @@ DATED_DTL = (
     "Proceedings of the National Academy of Sciences 109(43):17513\u201317518.",
     "https://doi.org/10.1073/pnas.1202997109",
 )
+_DROPPED = re.compile(r"Dropped ([\d,]+ (?:host|symbiont)s? with no (?:host|symbiont))")
+_IGNORED = re.compile(r"Ignored the links of ([^:]+):")
 _PLURALS = {kind: name + ("es" if name[-1] in "sh" else "s") for kind, name in KIND_NAMES.items()}
 
 
@@ -51,16 +56,19 @@ def reconciliation_paragraph(result: Result) -> str:
         f"We reconciled the trees of {counted(data.n_hosts, 'host')} and "
         f"{counted(data.n_symbionts, 'symbiont')} ({counted(data.n_links, 'link')}) with "
         f"amocoala-pyabc {result.versions['amocoala-pyabc']} (seed {result.seed}).",
+        *dropped_sentence(data),
         findings.model.description(data, settings),
     ]
     if found.dates and findings.posterior:
         sentences += _dated_sentences(result, findings.posterior, histories)
     elif findings.posterior:
-        prior = settings["prior"].removeprefix("user's own ")
+        prior = findings.posterior.event_prior or settings["prior"]
+        prior = f"the prior {prior}" if prior.startswith("Dirichlet(") else "a prior of our own"
         sentences += [
             "The likelihood was summed exactly over all histories, and the posterior of its "
-            f"parameters sampled under the prior {prior} (effective sample size "
+            f"parameters sampled under {prior} for the four events (effective sample size "
             f"{found.effective_sample_size:,.0f}).",
+            *_own_priors(findings.posterior.own_priors),
             *_about_uncertainty(result, found),
             f"Counts and support come from {histories} sampled from the posterior.",
         ]
@@ -87,13 +95,15 @@ def reconciliation_paragraph(result: Result) -> str:
 
 def _dated_sentences(result: Result, posterior: Posterior, histories: str) -> list[str]:
     priors = "the default priors"
-    if own := posterior.own_priors:
+    if own := list(posterior.own_priors):
         priors = f"our own {'priors' if own[1:] else 'prior'} for {in_words(own)}"
         priors += " and the default priors for any others"
     sentences = [
+        *_about_age_errors(result, posterior),
         "The likelihood was summed over all histories by numerical integration through time, and "
         f"the posterior of its parameters sampled under {priors} (effective sample size "
-        f"{posterior.effective_sample_size:,.0f})."
+        f"{posterior.effective_sample_size:,.0f}).",
+        *_own_priors(posterior.own_priors),
     ]
     uncertainty = uncertainty_of(result.data)
     if uncertainty.host.has_polytomies or uncertainty.symbiont.has_polytomies:
@@ -110,6 +120,33 @@ def _dated_sentences(result: Result, posterior: Posterior, histories: str) -> li
         f"Counts, support and ages come from {histories} sampled from the posterior.",
         "For comparison we also reconciled the trees without dates, under the package's own "
         "undated model, which resembles that of Sinaimeri et al. (2022).",
+        *_own_priors(posterior.first_priors),
+    ]
+
+
+def dropped_sentence(data: Tanglegram) -> list[str]:
+    """What of the input was left out of the analysis, if anything."""
+    dropped = [found[1] for change in data.changes if (found := _DROPPED.match(change))]
+    dropped += [f"the links of {m[1]}" for change in data.changes if (m := _IGNORED.match(change))]
+    return [f"Beforehand we dropped {in_words(dropped)}."] if dropped else []
+
+
+def _own_priors(words: Mapping[str, str]) -> list[str]:
+    each = "; ".join(f"{name} was {prior}" for name, prior in words.items())
+    return [f"Among its parameters, {each}."] if words else []
+
+
+def _about_age_errors(result: Result, posterior: Posterior) -> list[str]:
+    if result.settings["dates"] == "host":
+        return []
+    size = "a size that was estimated"
+    if "age_noise" in posterior.own_priors:
+        size = "the size age_noise"
+    elif error := result.settings.get("age_error"):
+        size = f"at most {rounded(100 * error)}%"
+    return [
+        f"Ages had lognormal errors of {size}. A small term for outliers (0.001 for each unit of "
+        "log age) let a history put a split far from its given age."
     ]
 
 

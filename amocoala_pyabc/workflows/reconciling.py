@@ -26,6 +26,7 @@ def reconcile(
     dates: str | None = None,
     age_error: float | None = None,
     prior: Any = None,
+    fix: Mapping[str, float] | None = None,
     seed: int | None = None,
     threads: int | None = None,
     client: Any = None,

@@ -15,7 +15,7 @@ from .context import RunContext, in_tasks
 from .inference.posterior import ENOUGH
 from .parsimony.congruence import CongruenceTest
 from .problem import problem_of
-from .sampling import find_cheapest, fit_models, model_for
+from .sampling import find_cheapest, fit_models, models_for
 from .settings import ReconciliationSettings
 from .summary.shown_history import count_intervals
 
@@ -24,9 +24,8 @@ def counts_of_events(
     data: Tanglegram, settings: ReconciliationSettings
 ) -> tuple[dict[str, tuple[float, int, int]], list[str]]:
     """The mean and 90% interval of each kind of event, and any warnings."""
-    model = model_for(problem := problem_of(data, settings))
-    model.require_room()
-    context, warnings = RunContext(settings.seed, counts_only=True), list(model.warnings)
+    models = models_for(problem := problem_of(data, settings))
+    context, warnings = RunContext(settings.seed, counts_only=True), models.warnings
     if data.multiple_associations > MANY_ASSOCIATIONS * data.n_symbionts:
         warnings.append(
             "With so many multiple associations, cospeciations tend to be undercounted."
@@ -39,14 +38,14 @@ def counts_of_events(
                 "The searches over polytomies disagree, so a cheaper history may exist."
             )
     else:
-        samples, _, posterior = fit_models(problem, model, context)
+        samples, _, posterior = fit_models(problem, models, context)
         counts = samples.counts
         if posterior.unsettled or posterior.effective_sample_size < ENOUGH:
             warnings.append("The posterior did not converge well, so the counts are rough.")
         if posterior.is_too_coarse:
             warnings.append("The slices of time are too coarse, so the counts are rough.")
     rows = zip(counts.mean(axis=0).tolist(), *count_intervals(counts).tolist(), strict=True)
-    return dict(zip(model.kinds, rows, strict=True)), warnings
+    return dict(zip(models.chosen.kinds, rows, strict=True)), warnings
 
 
 def congruence_draws(data: Tanglegram, settings: ReconciliationSettings) -> Iterator[np.ndarray]:

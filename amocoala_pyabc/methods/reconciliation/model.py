@@ -13,6 +13,7 @@ from ...data.tanglegram import Tanglegram
 from ...simulation.generator import simulation_seeds
 from .context import RunContext
 from .histories import Histories, unfold
+from .priors import OwnPriors, PriorTransform
 from .problem import Problem
 from .settings import ReconciliationSettings
 from .topology import TreePair
@@ -21,32 +22,6 @@ from .topology import TreePair
 CANDIDATES = 200
 #: Stands for a log-likelihood of minus infinity where differences of two are taken.
 IMPOSSIBLE = -1e300
-
-
-class PriorTransform(ABC):
-    """Maps points, whose prior is a standard normal or close to one, to vectors of parameters.
-
-    The samplers work on points. That folds in the long tails of a sparse prior, and leaves the
-    posterior no heavier than a normal.
-    """
-
-    dimensions: int
-    #: Where the posterior may have several modes, the sampler explores each region apart.
-    regions: int = 1
-
-    @abstractmethod
-    def vectors(self, points: np.ndarray) -> np.ndarray:
-        """One row of the model's parameters for each point."""
-
-    def log_density(self, points: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-        """The prior density of each point, up to a constant."""
-        return -np.square(points).sum(axis=1) / 2
-
-    def region_of(self, points: np.ndarray) -> np.ndarray:
-        return np.zeros(len(points), int)
-
-    def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        return self.vectors(rng.standard_normal((size, self.dimensions)))
 
 
 class Candidates(NamedTuple):
@@ -84,13 +59,14 @@ class Model(ABC):
     #: Stored with a run.
     name: ClassVar[str]
     #: What each parameter means, in the order of a vector.
-    parameters: ClassVar[Mapping[str, str]]
+    parameters: Mapping[str, str]
     #: The kinds of event that a history counts.
     kinds: ClassVar[tuple[str, ...]] = KINDS
     #: If false, the undated model resolves polytomies for it, and an unknown root is refused.
     samples_topologies: ClassVar[bool] = False
 
     prior: PriorTransform
+    own_priors = OwnPriors({}, {}, {})
     #: By symbiont node and in the unit of the host tree, if the model uses them.
     given_ages: np.ndarray | None = None
     #: Whether twice as fine steps would still fit in time and memory.

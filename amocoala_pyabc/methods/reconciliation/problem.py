@@ -1,6 +1,8 @@
 """What a reconciliation is asked: the trees, what is known about them, and the settings."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,8 @@ class Problem:
     uncertainty: Uncertainty
     #: The main trees as arrays, with any polytomies resolved as they were on reading.
     trees: TreePair
+    #: A number or a distribution, by the name of a parameter.
+    own_priors: Mapping[str, Any]
 
     @property
     def root_is_unknown(self) -> bool:
@@ -59,4 +63,5 @@ def problem_of(data: Tanglegram, settings: ReconciliationSettings) -> Problem:
         data.link_indices,
         uncertainty_of(data),
         TreePair.of(data),
+        settings.own_priors,
     )

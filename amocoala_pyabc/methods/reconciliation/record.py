@@ -14,7 +14,15 @@ class Posterior:
     unsettled: list[str]
     refinement: int = 1
     is_too_coarse: bool = False
-    own_priors: list[str] = field(default_factory=list)
+    #: In words, by parameter: for the chosen model, and for the undated one beside it.
+    own_priors: dict[str, str] = field(default_factory=dict)
+    first_priors: dict[str, str] = field(default_factory=dict)
+    #: The Dirichlet of the four events. None for a user's own prior, and before format 4.
+    event_prior: str | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.own_priors, list):  # format 3 has only their names
+            self.own_priors = dict.fromkeys(self.own_priors, "given a prior of our own")
 
 
 @dataclass

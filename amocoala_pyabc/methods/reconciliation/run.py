@@ -25,7 +25,7 @@ from .parsimony.least_cost import LeastCostBacktracker, least_cost, scale_warnin
 from .problem import Problem, problem_of
 from .record import Congruence, Record
 from .samples import CheapestHistories, SampledHistories, Samples
-from .sampling import find_cheapest, fit_models, model_for, topology_model
+from .sampling import Models, find_cheapest, fit_models, model_for, models_for
 from .settings import ReconciliationSettings
 from .summary.shown_trees import main_pair_to_resolve
 from .summary.summarise import summarise
@@ -38,19 +38,18 @@ _SHARE_FOR_MAIN_TREES = 0.1
 
 
 def prepare(data: Tanglegram, settings: ReconciliationSettings, running: Running) -> Run:
-    model = model_for(problem := problem_of(data, settings))
-    model.require_room()
-    warnings = list(model.warnings)
-    if settings.costs and not is_uniform(settings.prior):
+    models = models_for(problem := problem_of(data, settings))
+    warnings = models.warnings
+    if settings.costs and (settings.fix or not is_uniform(settings.prior)):
         warnings.append("The prior plays no part in the histories of least cost.")
     if settings.costs and settings.has_default_spread_costs and data.multiple_associations:
         warnings += scale_warnings(settings.costs)
     context = RunContext(settings.seed, threads=checks.threads_or_all(running.threads))
-    go_on = partial(_go_on, problem, model, context._replace(client=running.client))
-    return Run(go_on, warnings, warm_ups(model, settings, data.n_hosts))
+    go_on = partial(_go_on, problem, models, context._replace(client=running.client))
+    return Run(go_on, warnings, warm_ups(models.chosen, settings, data.n_hosts))
 
 
-def _go_on(problem: Problem, model: Model, context: RunContext, journal: Journal) -> None:
+def _go_on(problem: Problem, models: Models, context: RunContext, journal: Journal) -> None:
     database, steps = journal.database, Steps(journal.database)
     if database.get(journal.stage) is None:
         context = context._replace(progress=journal.progress, steps=steps)
@@ -60,8 +59,8 @@ def _go_on(problem: Problem, model: Model, context: RunContext, journal: Journal
                 if problem.settings.costs:
                     record = _by_least_cost(problem, context._replace(client=None))
                 else:
-                    record, samples = _by_posterior(problem, model, context)
-                    journal.save(0, _vector_rows(model, samples))
+                    record, samples = _by_posterior(problem, models, context)
+                    journal.save(0, _vector_rows(models.chosen, samples))
         except BaseException:
             steps.save()
             raise
@@ -69,16 +68,16 @@ def _go_on(problem: Problem, model: Model, context: RunContext, journal: Journal
     steps.drop()
 
 
-def _by_posterior(problem: Problem, model: Model, context: RunContext) -> tuple[Record, Samples]:
-    samples, undated, posterior = fit_models(problem, model, context)
+def _by_posterior(problem: Problem, models: Models, context: RunContext) -> tuple[Record, Samples]:
+    samples, undated, posterior = fit_models(problem, models, context)
     context = context._replace(client=None)
     on_main = _on_main(
         problem,
         context,
-        lambda main, own: reconcile_pair(topology_model(problem, model).on(main), CANDIDATES, own),
+        lambda main, own: reconcile_pair(models.first.on(main), CANDIDATES, own),
         Samples,
     )
-    model = model.refined(posterior.refinement)
+    model = models.chosen.refined(posterior.refinement)
     vectors = model.typical_vectors(samples.vectors, samples.weights)
     context.show("best history", 0, "choosing")
     shown, record = summarise(

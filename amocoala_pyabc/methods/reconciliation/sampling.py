@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.errors import InputError
+from ...core.phrases import in_words
+from ...parts.dirichlet import is_our_dirichlet
 from .context import RunContext
 from .inference.mcmc import DIAGNOSED
 from .inference.tree_samples import reconcile_pairs, resolved_pairs
@@ -21,6 +24,17 @@ from .undated.model import UndatedModel
 _SHARE_OF_PAIRS_TO_WARN = 0.1
 
 
+class Models(NamedTuple):
+    chosen: Model
+    #: It resolves polytomies and weighs roots, and is there to compare with. It may be `chosen`.
+    first: Model
+
+    @property
+    def warnings(self) -> list[str]:
+        each = (text for model in self for text in [*model.warnings, *model.own_priors.warnings])
+        return list(dict.fromkeys(each))
+
+
 class Fits(NamedTuple):
     """The samples of the chosen model and, if that is another, of the undated one."""
 
@@ -33,19 +47,25 @@ def model_for(problem: Problem) -> Model:
     return next(model for model in MODELS if model.is_chosen_by(problem.settings))(problem)
 
 
-def topology_model(problem: Problem, model: Model) -> Model:
-    """The model that resolves polytomies, and that weighs roots."""
-    if model.samples_topologies:
-        return model
-    settings = problem.settings
-    prior = None if settings.has_dated_prior else settings.prior
-    undated = replace(settings, dates=None, age_error=None, prior=prior)
-    return UndatedModel(replace(problem, settings=undated))
+def models_for(problem: Problem) -> Models:
+    """Refuse what they cannot do. A prior goes to the chosen model if that has its parameter."""
+    first = chosen = model_for(problem)
+    others = {n: one for n, one in problem.own_priors.items() if n not in chosen.parameters}
+    if not chosen.samples_topologies:
+        first = UndatedModel(replace(problem, own_priors=others))
+    if unknown := [str(name) for name in others if name not in first.parameters]:
+        hint = " The dated model's own need --dates." * (first is chosen)
+        raise InputError(
+            f"The prior or --fix names {in_words(unknown)}, which the {chosen.name} model does not "
+            f"have. Its parameters are {in_words(list(chosen.parameters))}.{hint}"
+        )
+    chosen.require_room()
+    first.require_room()
+    return Models(chosen, first)
 
 
-def fit_models(problem: Problem, model: Model, context: RunContext) -> Fits:
-    """The undated model goes first: it resolves polytomies, and is there to compare with."""
-    settings, first = problem.settings, topology_model(problem, model)
+def fit_models(problem: Problem, models: Models, context: RunContext) -> Fits:
+    settings, (model, first) = problem.settings, models
     pairs = problem.pairs(settings.tree_samples, context.generator("pairs"))
     samples = reconcile_pairs(first, pairs, [1] * len(pairs), settings.histories, context)
     undated = None
@@ -62,7 +82,9 @@ def fit_models(problem: Problem, model: Model, context: RunContext) -> Fits:
         unsettled=np.array([*model.parameters, *DIAGNOSED])[is_unsettled].tolist(),
         refinement=int(samples.refinement.max()),
         is_too_coarse=bool(_is_common(samples.is_too_coarse)),
-        own_priors=list(settings.prior) if settings.has_dated_prior else [],
+        own_priors=model.own_priors.words,
+        first_priors={} if first is model else first.own_priors.words,
+        event_prior=repr(events) if is_our_dirichlet(events := settings.event_prior) else None,
     )
     return Fits(samples, undated, posterior)
 

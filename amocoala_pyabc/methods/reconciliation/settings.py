@@ -1,16 +1,24 @@
 """The settings of the reconciliation."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ...core import checks
 from ...core.errors import InputError
-from ...core.events import KINDS
+from ...core.events import EVENTS, KINDS
+from ...core.phrases import in_words
 from ..settings import Settings, setting
 
 USUAL_COSTS = (0.0, 1.0, 2.0, 1.0, 1.0, 2.0)
 DATE_MODES = ("shared", "relative", "host")
+#: Among priors that are given by name, that of the four events.
+EVENT_PRIOR = "events"
+_ABOUT_EVENTS = (
+    "The four events' probabilities sum to 1, so they share one prior. Give --prior PC,PD,PS,PL, "
+    f"where 0 fixes an event at zero; in Python, a Dirichlet, alone or under the name {EVENT_PRIOR!r}."
+)
 _WIDEST_RATIO = 1e6
 
 
@@ -44,15 +52,33 @@ class ReconciliationSettings(Settings):
         metavar="X",
         shown="estimated",
     )
+    fix: Mapping[str, float] | None = setting(
+        None,
+        "--fix",
+        dict,
+        "Fix a parameter of the reconciliation, as in sampled=0.1. Repeat it for several.",
+        metavar="NAME=VALUE",
+        doc="Values at which to fix parameters of the reconciliation, by their names.",
+        repeatable=True,
+        record=dict,
+    )
 
     @property
     def costs_or_usual(self) -> tuple[float, ...]:
         return self.costs or USUAL_COSTS
 
     @property
-    def has_dated_prior(self) -> bool:
-        """A `pyabc.Distribution` is a mapping, which no prior of the four probabilities can be."""
-        return self.dates is not None and isinstance(self.prior, Mapping)
+    def event_prior(self) -> Any:
+        """The prior of pc, pd, ps and pl."""
+        from ...parts.dirichlet import PlainDirichlet
+
+        return self.prior.get(EVENT_PRIOR, PlainDirichlet()) if _by_name(self.prior) else self.prior
+
+    @property
+    def own_priors(self) -> dict[str, Any]:
+        """A number or a distribution for some of the other parameters, by their names."""
+        named = self.prior.items() if _by_name(self.prior) else ()
+        return {name: one for name, one in named if name != EVENT_PRIOR} | dict(self.fix or {})
 
     @classmethod
     def check_given(cls, given: Mapping[str, Any], methods: Collection[str]) -> None:
@@ -61,12 +87,25 @@ class ReconciliationSettings(Settings):
         if not isinstance(given["prior"], Mapping) and len(methods) == 1:
             raise InputError(
                 "No method would use this prior: the dated model has rates, and no pc, pd, ps and "
-                "pl. Leave out --prior, or in Python give a pyabc.Distribution over its parameters."
+                "pl. Leave out --prior. Use --fix, or in Python give priors by the parameters' names."
             )
 
     def _check_prior(self) -> None:
-        if not self.has_dated_prior:  # the dated model checks its own
-            super()._check_prior()
+        """Each model checks what concerns its other parameters."""
+        if type(self.prior) is dict and (events := [e for e in EVENTS if e in self.prior]):
+            raise InputError(f"The prior names {in_words(events)}. {_ABOUT_EVENTS}")
+        if not _by_name(self.prior) or EVENT_PRIOR in self.prior:
+            Settings(seed=self.seed, prior=self.event_prior)
+
+    def _checked_fix(self) -> dict[str, float]:
+        if not isinstance(self.fix, Mapping):
+            raise InputError(f"fix must look like {{'sampled': 0.1}}, not {self.fix!r}.")
+        for name in self.fix:
+            if name in EVENTS:
+                raise InputError(f"--fix names {name}. {_ABOUT_EVENTS}")
+            if _by_name(self.prior) and name in self.prior:
+                raise InputError(f"{name} is both in the prior and fixed. Leave one of them out.")
+        return {str(n): checks.number(n, checks.plain(x), -math.inf) for n, x in self.fix.items()}
 
     def __post_init__(self) -> None:
         if self.dates is not None:
@@ -84,11 +123,17 @@ class ReconciliationSettings(Settings):
                     "shared or --dates relative."
                 )
         super().__post_init__()
+        self.fix = None if self.fix is None else self._checked_fix() or None
         given, self.costs = self.costs, None if self.costs is None else _checked_costs(self.costs)
         self.has_default_spread_costs = given is None or len(given) < len(USUAL_COSTS)
         self.histories = checks.whole_number("histories", self.histories, 1, 100_000)
         self.shuffles = checks.whole_number("shuffles", self.shuffles, 0, 1_000_000)
         self.tree_samples = checks.whole_number("tree_samples", self.tree_samples, 1, 10_000)
+
+
+def _by_name(prior: Any) -> bool:
+    """Whether it gives priors to parameters one by one, and is not one over the four events."""
+    return isinstance(prior, Mapping) and not set(prior) & set(EVENTS)
 
 
 def _checked_costs(costs: Any) -> tuple[float, ...]:

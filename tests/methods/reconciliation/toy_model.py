@@ -10,13 +10,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from amocoala_pyabc.methods.reconciliation.histories import EVENT, HOST, START, Histories
-from amocoala_pyabc.methods.reconciliation.model import Backtracker, Model, PriorTransform
+from amocoala_pyabc.methods.reconciliation.model import Backtracker, Model
+from amocoala_pyabc.methods.reconciliation.priors import PriorTransform
 from amocoala_pyabc.methods.reconciliation.topology import PARENT, clades, preorder
 from amocoala_pyabc.simulation.layout import COSPECIATION, DUPLICATION, LOSS, NONE
 
 
 class Uniform(PriorTransform):
-    dimensions = 1
+    axes: ClassVar = ["p"]
 
     def vectors(self, points):
         return ndtr(points)

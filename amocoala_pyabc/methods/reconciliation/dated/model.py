@@ -12,13 +12,14 @@ from ....core.phrases import in_words
 from ....data.tanglegram import Tanglegram
 from ..context import RunContext, in_tasks
 from ..model import Model
+from ..priors import OwnPriors
 from ..problem import Problem
 from ..settings import ReconciliationSettings
 from ..topology import PARENT, TreePair
 from .checks import check_dates
 from .histories import DatedBacktracker
 from .likelihood import inside_pass
-from .parameters import LIMITS, PARAMETERS, RATES, DatedPrior, own_priors, unused
+from .parameters import LIMITS, PARAMETERS, RATES, DatedPrior, unused
 from .simulation import simulate
 from .slices import cut_into_slices
 from .tables import symbionts_of
@@ -53,7 +54,8 @@ class DatedModel(Model):
         super().__init__(problem)
         settings = problem.settings
         self._dates, self._age_error = str(settings.dates), settings.age_error
-        self._own = own_priors(settings.prior) if settings.has_dated_prior else {}
+        fixed = unused(self._dates, self.trees.has_spreads)
+        self.own_priors = OwnPriors(problem.own_priors, LIMITS, fixed)
         self.warnings, self._host = check_dates(problem), problem.host
         self.laid_out()
 
@@ -65,13 +67,10 @@ class DatedModel(Model):
     def description(cls, data: Tanglegram, settings: Mapping[str, object]) -> str:
         traits = ["cospeciation", "unsampled symbionts", "switches that may prefer related hosts"]
         traits += ["symbionts that spread over several hosts"] * (data.multiple_associations > 0)
-        error = settings.get("age_error")
-        noise = f"at most {error:.0%}" if error else "a size that was estimated"
-        ages = "" if settings["dates"] == "host" else f", and ages had lognormal errors of {noise}"
         return (
             "We used its dated model, a duplication-transfer-loss (DTL) model in continuous time "
             f"(cf. Sz\u00f6ll\u0151si et al. 2012) with {in_words(traits)}. "
-            f"{_MODES[str(settings['dates'])]}{ages}."
+            f"{_MODES[str(settings['dates'])]}."
         )
 
     def on(self, trees: TreePair) -> Self:
@@ -93,9 +92,7 @@ class DatedModel(Model):
             pace = _pace(trees.symbiont, ages)
             fastest, oldest, youngest_root = max(fastest, pace), max(ages.max(), 1), ages.max()
         self.given_ages = None if ages is None else ages * self._unit
-        self.prior = DatedPrior(
-            dates, self._age_error, trees.has_spreads, pace / self._unit, self._own
-        )
+        self.prior = DatedPrior(dates, self._age_error, pace / self._unit, self.own_priors)
         self._origins = min(2 * oldest / 1000, youngest_root / 10), 2 * oldest
         # Slices should be no wider than the error of the ages.
         density = SLICES_AN_E_FOLD * self.refinement * np.clip(0.2 / (self._age_error or 1), 1, 3)

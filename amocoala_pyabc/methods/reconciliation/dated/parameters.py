@@ -1,16 +1,12 @@
 """The parameters of the dated model, and their priors."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
 from ....core.errors import InputError
-from ....core.phrases import in_words
-from ....engine.seeding import borrowed_global_state
-from ..model import PriorTransform
+from ..priors import FARTHEST, OwnPriors, PriorTransform
 
 PARAMETERS = {
     "follow": "the chance that a lineage cospeciates when its host splits",
@@ -32,14 +28,9 @@ LIMITS |= {"near": (0.0, 20.0), "sampled": (1e-6, 1.0), "age_noise": (1e-3, 5.0)
 LIMITS |= {"age_ratio": (1e-12, 1e12)}
 
 _RATE_SIGMA = 1.5
-_DRAWS_FOR_QUANTILES = 20_000
-# Farther out, a normal's tail is lost in rounding.
-_FARTHEST = 8.0
 #: The posterior can have a mode with cospeciation and one without. This value of `follow`'s
 #: standard normal, its lowest third, parts them.
 _FEW_COSPECIATIONS = -0.43
-
-Quantiles = Callable[[np.ndarray], np.ndarray]
 
 
 def unused(dates: str, has_spreads: bool) -> dict[str, float]:
@@ -51,34 +42,33 @@ def unused(dates: str, has_spreads: bool) -> dict[str, float]:
 class DatedPrior(PriorTransform):
     """Independent priors, but that rates and `lag` are scaled by the pace of splitting.
 
-    `pace` is the splits of a tree over its total length. `own` has the user's priors.
+    `pace` is the splits of a tree over its total length.
     """
 
-    regions = 2
+    remedy = "Widen the priors that you gave, or fix fewer parameters."
 
-    def __init__(
-        self,
-        dates: str,
-        age_error: float | None,
-        has_spreads: bool,
-        pace: float,
-        own: Mapping[str, Quantiles],
-    ) -> None:
-        self._fixed, self._pace, self._own = unused(dates, has_spreads), pace, own
+    def __init__(self, dates: str, age_error: float | None, pace: float, own: OwnPriors) -> None:
+        self._pace, self._own = pace, own
         self._noise = (0.05, 0.6) if age_error is None else (age_error / 3, age_error)
         self._ratio_sigma = 1 if dates == "relative" else 0.6 * age_error if age_error else 0.2
-        self._free = [name for name in PARAMETERS if name not in self._fixed]
-        self.dimensions = len(self._free)
+        self.axes = [name for name in PARAMETERS if name not in own.fixed]
+        self.regions = 2 if "follow" in self.axes else 1
+        if not self.axes:
+            raise InputError(
+                "Every parameter is fixed, so nothing is left to estimate. Leave one free, or use "
+                "log_likelihood."
+            )
 
     def vectors(self, points: np.ndarray) -> np.ndarray:
-        normal = dict(zip(self._free, points.clip(-_FARTHEST, _FARTHEST).T, strict=True))
-        values = {name: np.full(len(points), value) for name, value in self._fixed.items()}
-        values |= {n: self._own[n](ndtr(normal[n])) for n in self._free if n in self._own}
+        normal = dict(zip(self.axes, points.clip(-FARTHEST, FARTHEST).T, strict=True))
+        values = {name: np.full(len(points), value) for name, value in self._own.fixed.items()}
         # The pace depends on `age_ratio`, so that goes first.
-        for name in sorted(self._free, key=lambda name: name != "age_ratio"):
-            if name not in values:
-                pace = self._pace * values.get("age_ratio", 1.0)
-                values[name] = self._default(name, normal[name], pace)
+        for name in sorted(self.axes, key=lambda name: name != "age_ratio"):
+            own, pace = (
+                self._own.values(name, normal[name]),
+                self._pace * values.get("age_ratio", 1),
+            )
+            values[name] = self._default(name, normal[name], pace) if own is None else own
         return np.column_stack([values[name] for name in PARAMETERS])
 
     def _default(self, name: str, normal: np.ndarray, pace: Any) -> np.ndarray:
@@ -100,35 +90,4 @@ class DatedPrior(PriorTransform):
         return low + ndtr(normal) * (high - low)
 
     def region_of(self, points: np.ndarray) -> np.ndarray:
-        return (points[:, 0] > _FEW_COSPECIATIONS).astype(int)
-
-
-def own_priors(prior: Mapping[str, Any]) -> dict[str, Quantiles]:
-    """The quantile function of each variable of a user's `pyabc.Distribution`."""
-    if unknown := [str(name) for name in prior if name not in PARAMETERS]:
-        raise InputError(
-            f"The prior names {in_words(unknown)}, which the dated model does not have. Its "
-            f"parameters are {in_words(list(PARAMETERS))}."
-        )
-    found = {name: _quantiles_of(name, variable) for name, variable in prior.items()}
-    for name, quantiles in found.items():
-        (low, high), (least, most) = quantiles(np.array([1e-4, 1 - 1e-4])), LIMITS[name]
-        if not least <= low <= high <= most:
-            raise InputError(
-                f"The prior of {name} reaches from {low:.3g} to {high:.3g}, but {name} lies "
-                f"between {least:g} and {most:g}. Choose a distribution within those limits."
-            )
-    return {name: partial(_clipped, found[name], LIMITS[name]) for name in found}
-
-
-def _quantiles_of(name: str, variable: Any) -> Quantiles:
-    if hasattr(variable, "ppf"):
-        return variable.ppf
-    if not hasattr(variable, "rvs"):
-        raise InputError(f"The prior of {name} must be a pyabc.RV, not {variable!r}.")
-    with borrowed_global_state(np.random.default_rng(0)):
-        return partial(np.quantile, [variable.rvs() for _ in range(_DRAWS_FOR_QUANTILES)])
-
-
-def _clipped(quantiles: Quantiles, limits: tuple[float, float], levels: np.ndarray) -> np.ndarray:
-    return np.clip(quantiles(levels), *limits)
+        return (points[:, 0] > _FEW_COSPECIATIONS) * (self.regions - 1)

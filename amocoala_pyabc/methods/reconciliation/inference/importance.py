@@ -14,7 +14,8 @@ import numpy as np
 from ....core.errors import Stalled
 from ....core.weighted import effective_sample_size
 from ..context import RunContext
-from ..model import Model, PriorTransform
+from ..model import Model
+from ..priors import PriorTransform
 from .mixture import Mixture
 
 MOST_ROUNDS = 60
@@ -80,8 +81,7 @@ def sample_posterior(
         logs = np.append(logs, _log_likelihoods(model, vectors[known:], context, number))
         if logs.max() == -np.inf:
             raise Stalled(
-                "No history of these trees has only the events that the prior allows. Give every "
-                "event a concentration above 0."
+                f"No history of these trees has only the events that the prior allows. {prior.remedy}"
             )
         log_ratios = log_priors - log_proposed
         weights, labels = _weights(log_ratios, logs, 1.0), prior.region_of(points)

@@ -10,7 +10,8 @@ from ....core.lanes import DOUBLE_LANES
 from ....simulation.generator import simulation_seeds
 from ....storage.steps import Arrays
 from ..context import RunContext
-from ..model import IMPOSSIBLE, PriorTransform, TopologyModel
+from ..model import IMPOSSIBLE, TopologyModel
+from ..priors import PriorTransform
 from ..rearrangement import moves_a_sweep, scattered
 from ..topology import in_polytomy, splits
 from .diagnostics import clade_rhat_ess, rhat_ess

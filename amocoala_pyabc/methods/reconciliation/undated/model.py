@@ -15,6 +15,7 @@ from ....data.tanglegram import Tanglegram
 from ....simulation.generator import STATE
 from ..context import RunContext, in_tasks
 from ..model import Sweep, TopologyModel
+from ..priors import OwnPriors
 from ..problem import Problem
 from ..rearrangement import make_moves
 from ..settings import ReconciliationSettings
@@ -26,7 +27,7 @@ from .scaled_float import SCALED_FLOAT
 from .scaled_tables import classes_for, fill_for_vector
 from .simulation import ForwardSimulator
 from .tables import make_tables
-from .weights import PARAMETERS
+from .weights import LIMITS, OF_SPREADS, PARAMETERS
 
 # Vectors so far below the best carry no weight, and need no exact value.
 _NEGLIGIBLE_LOG = 100.0
@@ -38,7 +39,9 @@ class UndatedModel(TopologyModel):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.prior = UndatedPrior(problem.settings.prior, self.trees.has_spreads)
+        unused = {} if self.trees.has_spreads else dict.fromkeys(OF_SPREADS, 0.0)
+        self.own_priors = OwnPriors(problem.own_priors, LIMITS, unused)
+        self.prior = UndatedPrior(problem.settings.event_prior, self.own_priors)
         self.root_is_unknown, self._host = problem.root_is_unknown, problem.host
         self._likelihood = Likelihood(self.trees, self.root_is_unknown)
 
@@ -69,10 +72,7 @@ class UndatedModel(TopologyModel):
                 f"of {', '.join(PARAMETERS)}; the last three are 0 if no symbiont can have two "
                 "hosts."
             )
-        others = [
-            checks.number(name, checks.plain(named[name]), 0, np.inf if name == "horizontal" else 1)
-            for name in list(PARAMETERS)[len(EVENTS) :]
-        ]
+        others = [checks.number(name, checks.plain(named[name]), *LIMITS[name]) for name in LIMITS]
         return [*as_theta([named[event] for event in EVENTS]), *others]
 
     def exact_log_likelihoods(self, vectors: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The prior of the undated model: a Dirichlet or the user's own, and uniforms for the rest."""
+"""The prior of the undated model: one for the four events, and by default uniforms for the rest."""
 
 from typing import Any
 
@@ -14,8 +14,8 @@ from ....parts.dirichlet import (
     dirichlet_rows,
     is_our_dirichlet,
 )
-from ..model import PriorTransform
-from .weights import PARAMETERS
+from ..priors import OwnPriors, PriorTransform
+from .weights import LIMITS, PARAMETERS, column
 
 _DRAWS_TO_MATCH_A_PRIOR = 2000
 # Farther out, a normal's tail is below the smallest probability.
@@ -23,7 +23,9 @@ _FARTHEST = 30.0
 
 
 class UndatedPrior(PriorTransform):
-    def __init__(self, prior: Any, has_spreads: bool) -> None:
+    remedy = "Give every event a concentration above 0, and fix fewer parameters."
+
+    def __init__(self, prior: Any, own: OwnPriors) -> None:
         self._base, self._is_dirichlet = prior, is_our_dirichlet(prior)
         if self._is_dirichlet:
             self._prior = dirichlet_rows(prior)
@@ -33,8 +35,8 @@ class UndatedPrior(PriorTransform):
             self._prior = rows_of(prior)
             self._base = _broader_dirichlet(self._prior)
         self._free = np.flatnonzero(self._base.concentrations)
-        self._others = 5 if has_spreads else 2
-        self.dimensions = len(self._free) - 1 + self._others
+        self._own, self.axes = own, [EVENTS[event] for event in self._free[:-1]]
+        self.axes += [name for name in LIMITS if name not in own.fixed]
 
     def vectors(self, points: np.ndarray) -> np.ndarray:
         """The four probabilities come from the first axes, by stick breaking."""
@@ -49,8 +51,12 @@ class UndatedPrior(PriorTransform):
             vectors[:, event], rest = rest * share, rest * left_over
         vectors[:, self._free[-1]] = rest
         vectors[:, self._free] = np.maximum(vectors[:, self._free], SMALLEST_PROBABILITY)
-        vectors[:, len(EVENTS) : len(EVENTS) + self._others] = lower[-self._others :].T
-        vectors[:, -1] /= upper[-1]  # horizontal is the odds of a uniform
+        for name, value in self._own.fixed.items():
+            column(vectors, name)[:] = value
+        for axis, name in list(enumerate(self.axes))[len(self._free) - 1 :]:
+            own = self._own.values(name, points[:, axis])
+            default = lower[axis] / upper[axis] if name == "horizontal" else lower[axis]
+            column(vectors, name)[:] = default if own is None else own
         return vectors
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:

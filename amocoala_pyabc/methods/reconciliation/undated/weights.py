@@ -15,6 +15,10 @@ PARAMETERS = {
     "keep": "the chance that it passes to both daughters again",
     "horizontal": "about the mean number of horizontal spreads of a symbiont",
 }
+#: The lowest and highest value of each parameter after the four events.
+LIMITS = dict.fromkeys(list(PARAMETERS)[len(EVENTS) :], (0.0, 1.0)) | {"horizontal": (0.0, np.inf)}
+#: These are 0, and play no part, if no symbiont has two hosts.
+OF_SPREADS = ("vertical", "keep", "horizontal")
 
 # The rows of a table of weights. The first six are there for each kind of arc.
 ENDS, FRESH_SPLITS, SPLITS, IS_LOST, DUPLICATES, SWITCHES = range(6)
