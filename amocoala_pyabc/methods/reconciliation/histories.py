@@ -21,10 +21,15 @@ class Histories(NamedTuple):
     """Nodes and arcs are given by their numbers in the topologies."""
 
     nodes: np.ndarray  # by history, symbiont node and column
-    counts: np.ndarray  # by history and kind of event
+    node_counts: np.ndarray  # the same by kind of event: at the node, and on the branch above it
     is_time_consistent: np.ndarray
     gained: np.ndarray  # for each link, in how many of them it came by a horizontal spread
     ages: np.ndarray | None = None  # by history and symbiont node, if the model has time
+
+    @property
+    def counts(self) -> np.ndarray:
+        """By history and kind of event."""
+        return self.node_counts.sum(axis=1)
 
 
 def unfold(trees: TreePair, history: np.ndarray, presence: np.ndarray | None = None) -> list[Step]:

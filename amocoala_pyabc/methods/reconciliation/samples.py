@@ -13,7 +13,7 @@ class SampledHistories:
 
     # By history, as in `Histories`.
     nodes: np.ndarray
-    counts: np.ndarray
+    node_counts: np.ndarray
     is_timely: np.ndarray
     ages: np.ndarray | None = None
     # By batch.
@@ -24,6 +24,10 @@ class SampledHistories:
     root_chances: np.ndarray  # by node of that tree
     gained: np.ndarray
     pairs: np.ndarray | None = None  # which pair of trees from the samples it is on
+
+    @property
+    def counts(self) -> np.ndarray:
+        return self.node_counts.sum(axis=1)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -44,6 +48,7 @@ class Samples(SampledHistories):
     vectors: np.ndarray  # a column for each of the model's parameters
     log_likelihoods: np.ndarray
     weights: np.ndarray
+    batch_vectors: np.ndarray  # by batch, the vector at which its histories were sampled
     # By pair of trees.
     effective: np.ndarray
     evaluations: np.ndarray

@@ -27,7 +27,7 @@ class LcaBacktracker(Backtracker):
     def __init__(self, trees):
         self.trees, under = trees, clades(trees.host)
         self.nodes = nodes = np.full((len(trees.symbiont) - 1, 4), NONE, np.int16)
-        self.counts = np.zeros(6, int)
+        self.counts = np.zeros((len(nodes), 6), int)
 
         def above(tips):
             return min(
@@ -42,11 +42,11 @@ class LcaBacktracker(Backtracker):
             ends = nodes[daughters, HOST]
             nodes[node, [START, HOST]] = host = above(under[ends[0]] | under[ends[1]])
             nodes[node, EVENT] = event = DUPLICATION if host in ends else COSPECIATION
-            self.counts[event] += 1
+            self.counts[node, event] += 1
             for daughter, start in zip(daughters, ends, strict=True):
                 while host != (start if event == DUPLICATION else trees.host[start, PARENT]):
                     start = trees.host[start, PARENT]
-                    self.counts[LOSS] += 1
+                    self.counts[daughter, LOSS] += 1
                 nodes[daughter, START] = start
 
     def sample(self, seeds):
@@ -68,7 +68,7 @@ class ToyModel(Model):
         return "Each split was put at the last common ancestor of its hosts."
 
     def log_likelihoods(self, vectors, context):
-        counts, p = LcaBacktracker(self.trees).counts, vectors[:, 0]
+        counts, p = LcaBacktracker(self.trees).counts.sum(axis=0), vectors[:, 0]
         return counts[COSPECIATION] * np.log(p) + counts[DUPLICATION] * np.log1p(-p)
 
     def backtracker(self, vector):

@@ -37,7 +37,7 @@ class Trace(NamedTuple):
     """All but `steps` and `step_ages` are by history. Those are of the last one."""
 
     nodes: np.ndarray
-    counts: np.ndarray
+    counts: np.ndarray  # by node and kind of event
     ages: np.ndarray  # by node: of its split, or of when it stopped splitting
     slices: np.ndarray  # by node: in which that happened
     steps: np.ndarray  # with those of the root's stem, and the event NONE where a lineage stops
@@ -143,7 +143,7 @@ def backtrack(
                         event, has_ended, next_host = DUPLICATION, True, host
                         if term // 2 != p:
                             event, recipient = SWITCH, times.branch[first + term // 2]
-                trace.counts[history, event] += has_ended or node != root
+                trace.counts[history, node, event] += has_ended or node != root
                 size = _add(trace, size, (event, node, host, recipient, mother, within), age)
                 mother = size - 1
                 if has_ended:

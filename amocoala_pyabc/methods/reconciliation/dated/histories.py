@@ -80,7 +80,7 @@ class DatedBacktracker(Backtracker):
         most_steps = nodes * (2 * len(slices.living) + hosts + 1)  # memory is taken as it is used
         trace = Trace(
             nodes=np.full((size, nodes, 4), NONE, np.int16),
-            counts=np.zeros((size, len(DATED_KINDS)), np.int64),
+            counts=np.zeros((size, nodes, len(DATED_KINDS)), np.int16),
             ages=np.empty((size, nodes)),
             slices=np.empty((size, nodes), np.int64),
             steps=np.empty((most_steps, STEP_COLUMNS), np.int64),

@@ -53,7 +53,7 @@ def sample_spreads(
             exposure = gain_rate * CLASSES[kind] * _length(slices, h, np.inf)
             top[h] = bottom[h] / _absent(daughters[h, 0] != NONE, bottom[h], exposure)
     for history in range(len(states)):
-        random, counts = states[history:], trace.counts[history]
+        random, counts = states[history:], trace.counts[history, tip]
         end, i = trace.nodes[history, tip, HOST], trace.slices[history, tip]
         stop, largest = (slices.bounds[i] + slices.bounds[i + 1]) / 2, -np.inf
         for kind in range(N_CLASSES):

@@ -83,6 +83,7 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples
         vectors=draws.vectors[rows],
         log_likelihoods=draws.log_likelihoods[rows],
         weights=weights,
+        batch_vectors=draws.vectors[picked],
         effective=np.array([effective]),
         evaluations=np.array([len(draws.weights)]),
         unsettled=unsettled[None],
@@ -132,7 +133,7 @@ def history_batch(
     trees, sampled = backtracker.trees, backtracker.sample(simulation_seeds(rng, size))
     return SampledHistories(
         nodes=sampled.nodes,
-        counts=sampled.counts,
+        node_counts=sampled.node_counts,
         is_timely=sampled.is_time_consistent,
         ages=sampled.ages,
         sizes=np.array([size]),

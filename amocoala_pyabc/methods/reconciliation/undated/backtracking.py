@@ -90,7 +90,7 @@ def backtrack(
             if term <= _LOST_RIGHT:
                 h = arcs[h].left if term == _LOST_LEFT else arcs[h].right
                 is_fresh, is_restricted = False, False
-                counts[LOSS] += 1
+                counts[node, LOSS] += 1
                 continue
             if term < _A_JUMPS:
                 break
@@ -124,7 +124,7 @@ def backtrack(
         history[node, EVENT], history[a, START], history[b, START] = event, a_start, b_start
         scratch.is_fresh[a], scratch.is_fresh[b] = term == _A_JUMPS, term == _B_JUMPS
         scratch.last_switch[a] = scratch.last_switch[b] = last_switch
-        counts[event] += 1
+        counts[node, event] += 1
     return is_time_consistent
 
 

@@ -130,7 +130,7 @@ def _scratch(trees: TreePair, keep_time: bool) -> Scratch:
 def _empty_histories(trees: TreePair, size: int) -> Histories:
     return Histories(
         nodes=np.full((size, len(trees.symbiont) - 1, 4), NONE, np.int16),
-        counts=np.zeros((size, len(KINDS)), np.int64),
+        node_counts=np.zeros((size, len(trees.symbiont) - 1, len(KINDS)), np.int16),
         is_time_consistent=np.empty(size, np.bool_),
         gained=np.zeros(len(trees.links), np.int64),
     )
@@ -163,7 +163,7 @@ def _sample(
             states[i:],
             sharpness[i],
             sampled.nodes[i],
-            sampled.counts[i],
+            sampled.node_counts[i],
         )
     # Arcs were numbered in preorder so far. Give them their numbers in the topology.
     for history in sampled.nodes:
@@ -195,7 +195,7 @@ def _sample_spreads(
             if scratch.keeps_time and not sampled.is_time_consistent[i]:
                 continue
             end = tables.arc_of[0, sampled.nodes[i, tip, HOST]]
-            _spread(tables, scratch, count, end, states[i:], sharpness, sampled.counts[i])
+            _spread(tables, scratch, count, end, states[i:], sharpness, sampled.node_counts[i, tip])
             for link in range(len(hosts)):
                 gained = origin[tables.arc_of[0, hosts[link]]] != INHERITED
                 sampled.gained[trees.first_link[tip] + link] += gained
