@@ -17,7 +17,8 @@ DATE_MODES = ("shared", "relative", "host")
 EVENT_PRIOR = "events"
 _ABOUT_EVENTS = (
     "The four events' probabilities sum to 1, so they share one prior. Give --prior PC,PD,PS,PL, "
-    f"where 0 fixes an event at zero; in Python, a Dirichlet, alone or under the name {EVENT_PRIOR!r}."
+    f"where 0 fixes an event at zero; in Python, a Dirichlet, alone or under the name "
+    f"{EVENT_PRIOR!r}."
 )
 _WIDEST_RATIO = 1e6
 
@@ -87,7 +88,7 @@ class ReconciliationSettings(Settings):
         if not isinstance(given["prior"], Mapping) and len(methods) == 1:
             raise InputError(
                 "No method would use this prior: the dated model has rates, and no pc, pd, ps and "
-                "pl. Leave out --prior. Use --fix, or in Python give priors by the parameters' names."
+                "pl. Leave out --prior. Use --fix, or in Python give priors by name."
             )
 
     def _check_prior(self) -> None:

@@ -81,7 +81,8 @@ def sample_posterior(
         logs = np.append(logs, _log_likelihoods(model, vectors[known:], context, number))
         if logs.max() == -np.inf:
             raise Stalled(
-                f"No history of these trees has only the events that the prior allows. {prior.remedy}"
+                "No history of these trees has only the events that the prior allows. "
+                + prior.remedy
             )
         log_ratios = log_priors - log_proposed
         weights, labels = _weights(log_ratios, logs, 1.0), prior.region_of(points)
