@@ -17,6 +17,8 @@ from ..storage.database import Database
 # The CPU seconds of a reconciliation, on the machine of `expected_seconds`: to start and report,
 # and for each pair of a host and a symbiont.
 _SECONDS_A_RUN, _SECONDS_A_PAIR, _SECONDS_A_PAIR_WITH_COSTS = 4.0, 1.5e-4, 3e-5
+#: Linked hosts or symbionts up to which a run has the signal, whatever it costs.
+_MOST_TIPS = 2000
 _TOO_LARGE = (
     "On trees of this size PACo and ParaFit would take longer than a reconciliation. Run them "
     "with `amocoala signal`, on the same input."
@@ -76,17 +78,18 @@ def add_signal(
         return
     stored = database.get("settings")
     record: dict[str, Any] = {"left_out": _TOO_LARGE}
-    if is_quick_enough(data, stored):
+    is_quick = is_quick_enough(data, stored)
+    if is_quick or max(len(set(tips)) for tips in data.link_indices.T) <= _MOST_TIPS:
         settings, threads = SignalSettings(seed=stored["seed"]), checks.threads_or_all(threads)
         try:
-            record = signal_record(data, settings, threads, progress)
+            record = signal_record(data, settings, threads, progress, may_stop_early=not is_quick)
         except InputError as error:
             record = {"left_out": str(error)}
     database.put(**{KEY: record})
 
 
 def is_quick_enough(data: Tanglegram, settings_of_run: Mapping[str, Any]) -> bool:
-    """Whether the signal would take no longer than a slow run of the quickest method."""
+    """Whether the signal could take no longer than a slow run of the quickest method."""
     per_pair = _SECONDS_A_PAIR_WITH_COSTS if settings_of_run.get("costs") else _SECONDS_A_PAIR
     seconds_of_run = _SECONDS_A_RUN + per_pair * data.n_hosts * data.n_symbionts
     return expected_seconds(data, SignalSettings()) <= seconds_of_run

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from strategies import seeds
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.methods.signal import run as signal_run
 from amocoala_pyabc.methods.signal.settings import CORRECTIONS, NULLS
 from amocoala_pyabc.workflows import signal as workflow
 
@@ -163,6 +164,7 @@ def test_a_signal_that_would_outlast_the_run_is_left_out(study, monkeypatch, tmp
     assert workflow.is_quick_enough(null_clade(random.Random(1), 300), {"seed": 1})
     assert not workflow.is_quick_enough(null_clade(random.Random(1), 1500), {"seed": 1})
     monkeypatch.setattr(workflow, "expected_seconds", lambda *_: 1e6)
+    monkeypatch.setattr(workflow, "_MOST_TIPS", 4)
     assert "`amocoala signal`" in amocoala(f"reconcile {study} -o out {FLAGS}").stdout
     assert "<code>amocoala signal</code>" in (tmp_path / "out/report.html").read_text()
     assert (tmp_path / "out/tanglegram.pdf").exists()
@@ -213,3 +215,21 @@ def test_a_label_that_helvetica_lacks_gets_an_embedded_font(study, tmp_path):
         done = subprocess.run([*command, "--overwrite"], capture_output=True, check=True)
         assert done.stderr == b""
         assert (b"FontFile2" in (tmp_path / "out/tanglegram.pdf").read_bytes()) == is_embedded
+
+
+def test_on_large_trees_a_run_stops_pacos_draws_only_where_its_p_value_is_not_small(monkeypatch):
+    monkeypatch.setattr(workflow, "expected_seconds", lambda *_: 1e6)
+    monkeypatch.setattr(signal_run, "_LARGEST_BLOCK", 7)
+    unrelated = null_clade(random.Random(1), 12)
+    one, two = (amo.reconcile(unrelated, **QUICK, shuffles=0, threads=n).signal for n in (1, 2))
+    whole = amo.signal(unrelated, seed=1)
+    [draws] = re.findall(r"PACo stopped after (\d+) draws", one.notes[0])
+    assert one.summary() == two.summary() and one.paco_p_value == 10 / int(draws)
+    assert amo.signal(unrelated, seed=1, permutations=int(draws)).paco_p_value == 11 / (
+        1 + int(draws)
+    )
+    assert numbers(one)[2:] == numbers(whole)[2:]
+    host = random_tree(random.Random(1), tips := [f"t{i}" for i in range(12)]) + ";"
+    twins = amo.Tanglegram(host, host.replace("t", "s"), {t.replace("t", "s"): t for t in tips})
+    found = amo.reconcile(twins, **QUICK, shuffles=0).signal
+    assert (found.paco_p_value, found.notes) == (0.001, [])

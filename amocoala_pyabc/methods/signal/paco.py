@@ -1,9 +1,13 @@
 """PACo, the Procrustean approach to cophylogeny (Balbuena et al. 2013), in its symmetric form."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .coordinates import fewest_axes
 from .links import Draws, HostOrders, Links
+from .paco_bound import NuclearNormBound
+from .permuted_sums import MANY_HOSTS
 
 #: A sum of squares or a singular value counts as zero below this share of what it could be.
 _ZERO = 1e-10
@@ -33,11 +37,30 @@ class Paco:
 
     def reaches(self, draws: Draws, r2: float) -> np.ndarray:
         """Whether each draw has an R^2 of at least `r2`. It is quick where few of them do."""
+        if isinstance(draws, HostOrders) and self._links.n_hosts >= MANY_HOSTS:
+            found = self.upper_bounds(draws) >= r2
+            if found.any():
+                found[found] = self.r2_of(HostOrders(draws.orders[found])) >= r2
+            return found
         products = self._scaled_cross_products(draws)
         # The singular values sum to no more than the lengths of the columns do.
         found = np.sqrt(np.einsum("dij,dij->dj", products, products)).sum(axis=1) ** 2 >= r2
         found[found] = _squared_nuclear_norms(products[found]) >= r2
         return found
+
+    def upper_bounds(self, draws: HostOrders) -> np.ndarray:
+        """For each draw, a value that its R^2 cannot exceed."""
+        (bound, leads_with_hosts), sources = self._bound, draws.sources()
+        sums = np.array([bound.of(one) for one in (draws.orders if leads_with_hosts else sources)])
+        host_squares = _sums_of_squares(self._hosts, self._links_of_host[sources])
+        return sums**2 / (self._symbiont_squares * host_squares)
+
+    @cached_property
+    def _bound(self) -> tuple[NuclearNormBound, bool]:
+        """The tighter of the two, and whether it starts from the axes of the hosts."""
+        sides = self._hosts, self._few_by_host
+        both = (NuclearNormBound(*sides), True), (NuclearNormBound(*sides[::-1]), False)
+        return min(both, key=lambda one: one[0].expected)
 
     def residuals(self) -> np.ndarray:
         """For each link, | x / sqrt(SX) - R y V U' / sqrt(SY) |, where x and y are its two rows.

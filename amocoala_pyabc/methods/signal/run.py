@@ -15,7 +15,7 @@ from ...engine.workers import Threads, map_in_order
 from .linked import linked_tips
 from .links import Draws, Links
 from .nulls import draw
-from .p_values import sequential_p_value
+from .p_values import ENOUGH_EXTREME, sequential_p_value
 from .paco import Paco
 from .parafit import ParaFit
 from .settings import SignalSettings
@@ -32,15 +32,24 @@ _OPERATIONS_A_SECOND = 3.5e10
 
 
 def signal_record(
-    data: Tanglegram, settings: SignalSettings, threads: int, progress: Progress
+    data: Tanglegram,
+    settings: SignalSettings,
+    threads: int,
+    progress: Progress,
+    *,
+    may_stop_early: bool = False,
 ) -> dict[str, Any]:
-    """Both tests, and those of the links, on one series of draws."""
+    """Both tests, and those of the links, on one series of draws.
+
+    A draw that fits about as well as the data costs PACo n^3 steps. With `may_stop_early` it takes
+    no more draws once `ENOUGH_EXTREME` have reached the data, as its p-value is then not small.
+    """
     with threadpool_limits(1):  # BLAS would fight our threads, and sum in an order of its own
-        return _record(data, settings, threads, progress)
+        return _record(data, settings, threads, progress, may_stop_early)
 
 
 def _record(
-    data: Tanglegram, settings: SignalSettings, threads: int, progress: Progress
+    data: Tanglegram, settings: SignalSettings, threads: int, progress: Progress, may_stop: bool
 ) -> dict[str, Any]:
     hosts, symbionts, links, places, warnings = linked_tips(data, settings)
     paco, parafit = Paco(hosts, symbionts, links), ParaFit(hosts, symbionts, links)
@@ -48,27 +57,42 @@ def _record(
     # F1 is a difference, so its rounding error follows the size of its terms, not its own.
     lowest = observed - _PARAFIT_TIE * (abs(observed) + parafit.largest_term)
 
-    def count_extreme(block: int) -> np.ndarray:
+    def count_extreme(block: int) -> tuple[np.ndarray, np.ndarray]:
         draws, used = _block(links, settings, block), slice(settings.permutations - block * size)
         is_extreme = np.column_stack(parafit.of(draws)) >= lowest
-        return np.column_stack([_reaches(paco, draws), is_extreme])[used].sum(axis=0)
+        has_stopped = may_stop and len(reached) >= ENOUGH_EXTREME
+        of_paco = np.zeros(size, bool) if has_stopped else _reaches(paco, draws)
+        return of_paco[used], is_extreme[used].sum(axis=0)
 
-    blocks, extreme = math.ceil(settings.permutations / size), np.zeros(1 + len(observed), int)
-    for done, counts in enumerate(map_in_order(Threads(threads), count_extreme, range(blocks)), 1):
+    blocks, extreme = math.ceil(settings.permutations / size), np.zeros(len(observed), int)
+    batches, reached = [], list[int]()
+    for block, (batch, counts) in enumerate(
+        map_in_order(Threads(threads), count_extreme, range(blocks))
+    ):
+        batches.append(batch)
+        reached += (block * size + 1 + np.flatnonzero(batch)).tolist()
         extreme += counts
-        progress.show("Signal", done / blocks, "PACo and ParaFit")
+        progress.show("Signal", (block + 1) / blocks, "PACo and ParaFit")
     p_values = (1 + extreme) / (1 + settings.permutations)
+    of_paco = sequential_p_value(
+        batches, 0 if may_stop else settings.permutations, settings.permutations
+    )
+    if may_stop and len(reached) >= ENOUGH_EXTREME:
+        warnings.append(
+            f"On these large trees PACo stopped after {reached[ENOUGH_EXTREME - 1]:,} draws, when "
+            f"{ENOUGH_EXTREME} had fitted as well as the data (Besag and Clifford 1991)."
+        )
     return vars(settings) | {
         "version": __version__,
         "paco_r2": float(paco.r2),
-        "paco_p_value": float(p_values[0]),
+        "paco_p_value": of_paco,
         "parafit": float(parafit.statistic),
-        "parafit_p_value": float(p_values[1]),
+        "parafit_p_value": float(p_values[0]),
         "notes": warnings,
         "links": {
             "paco_residual": paco.residuals()[places].tolist(),
             "parafit_f1": parafit.f1[places].tolist(),
-            "parafit_p_value": p_values[2:][places].tolist(),
+            "parafit_p_value": p_values[1:][places].tolist(),
         },
     }
 
@@ -84,8 +108,8 @@ def sequential_paco(
 
 
 def expected_seconds(data: Tanglegram, settings: SignalSettings) -> float:
-    """Roughly the CPU time of `signal_record`, from its count of operations and not from a clock,
-    so that a decision that rests on it is the same on every machine."""
+    """Roughly the CPU time of `signal_record` if no bound settles a draw. It counts operations and
+    reads no clock, so that a decision that rests on it is the same on every machine."""
     hosts, symbionts = len(np.unique(data.link_indices[:, 1])), data.n_symbionts
     axes = min(hosts, symbionts)
     a_draw = 2 * hosts**2 * (symbionts + axes) + hosts * axes**2 + 5 * axes**3

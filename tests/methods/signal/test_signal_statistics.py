@@ -24,7 +24,7 @@ from amocoala_pyabc.methods.signal.nulls import can_move, draw
 from amocoala_pyabc.methods.signal.paco import Paco
 from amocoala_pyabc.methods.signal.parafit import ParaFit
 from amocoala_pyabc.methods.signal.quasiswap import refuse_if_slow
-from amocoala_pyabc.methods.signal.settings import NULLS, SignalSettings
+from amocoala_pyabc.methods.signal.settings import CORRECTIONS, NULLS, SignalSettings
 
 
 def random_paths(rng, size):
@@ -181,3 +181,29 @@ def test_quasiswap_refuses_links_that_it_could_hardly_move_and_takes_dense_ones(
     with pytest.raises(amo.InputError, match="nearly nested"):
         refuse_if_slow(links_of(nested), 999)
     refuse_if_slow(links_of(np.random.default_rng(1).random((100, 100)) < 0.5), 1_000_000)
+
+
+@settings(max_examples=60)
+@given(seeds, st.integers(3, 30), st.integers(3, 30), st.sampled_from(CORRECTIONS))
+def test_the_shortcuts_for_many_hosts_change_no_outcome(seed, n_hosts, n_symbionts, correction):
+    rng, sizes = np.random.default_rng(seed), (n_hosts, n_symbionts)
+    x, y = (principal_coordinates(random_paths(random.Random(seed), n), correction) for n in sizes)
+    matrix = rng.random(sizes) < 0.03
+    matrix[np.arange(max(sizes)) % n_hosts, np.arange(max(sizes)) % n_symbionts] = True
+    links = links_of(matrix)
+    paco, parafit, draws = Paco(x, y, links), ParaFit(x, y, links), draw("hosts", links, 20, rng)
+    draws.orders[0] = np.arange(n_hosts)
+    r2, (_, f1) = paco.r2_of(draws), parafit.of(draws)
+    assert (paco.upper_bounds(draws) >= r2 * (1 - 1e-9)).all()
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("paco.MANY_HOSTS", "parafit.MANY_HOSTS", "parafit._CELLS_A_DOT"):
+            patch.setattr(f"amocoala_pyabc.methods.signal.{name}", 0)
+        for least in (r2.min() / 2, np.median(r2) * (1 - 1e-7), 1.1 * r2.max()):
+            assert paco.reaches(draws, least).tolist() == (r2 >= least).tolist()
+        np.testing.assert_allclose(parafit.of(draws)[1], f1, atol=1e-11 * abs(f1).max())
+
+
+def test_the_bound_settles_every_draw_where_large_trees_match():
+    x = principal_coordinates(random_paths(random.Random(1), 120), "cailliez")
+    paco = Paco(x, x, links := links_of(np.eye(120)))
+    assert paco.upper_bounds(draw("hosts", links, 50, np.random.default_rng(1))).max() < paco.r2
