@@ -42,7 +42,7 @@ def _as_tuple(_ctx: Any, _param: Any, values: tuple[Any, ...]) -> tuple[Any, ...
     return values or None
 
 
-def _as_mapping(_ctx: Any, _param: Any, values: tuple[str, ...]) -> dict[str, float] | None:
+def as_mapping(_ctx: Any, _param: Any, values: tuple[str, ...]) -> dict[str, float] | None:
     found = {}
     for value in values:
         name, _, number = (part.strip() for part in value.rpartition("="))
@@ -67,7 +67,7 @@ def _option(name: str, declared: Mapping[str, Any]) -> Callable[..., Any]:
         how["type"] = click.Choice(kind)
     if declared.get("repeatable"):
         how |= {"multiple": True, "callback": _as_tuple}
-        how |= {"type": str, "callback": _as_mapping} if kind is dict else {}
+        how |= {"type": str, "callback": as_mapping} if kind is dict else {}
     if default is not None and kind is not bool:
         shown = ",".join(map(str, default)) if isinstance(default, tuple) else default
         help += f"  [default: {shown}]"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .errors import InputError, RunError
+from .errors import RunError
 
 
 @contextmanager
@@ -45,15 +45,3 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 text with Unix line ends, whole or not at all."""
     with whole_file(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
-
-
-def empty_folder(path: Path) -> None:
-    """Make a folder for new files, and refuse one that already holds any."""
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot make the folder {path}: {error.strerror or error}. Choose another."
-        ) from error
-    if any(path.glob("[!.]*")):
-        raise InputError(f"{path} already holds files. Choose a new or empty folder.")
