@@ -1,14 +1,12 @@
 """The article's four data sets reconciled, which the article could not do with spreads."""
 
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.core.files import write_bytes, write_text
-from amocoala_pyabc.figures.canvas import rendered
-from amocoala_pyabc.figures.sheet import sheet
+from amocoala_pyabc.figures.sheet import history_pdf
 
 from .article import DATA_SETS
 
@@ -25,6 +23,6 @@ def write_reconciliations(folder: Path) -> None:
         }
         tests = ("time_feasible_share", "least_cost", "congruence_p_value")
         rows.append({"data": name} | counts | {test: found[test] for test in tests})
-        write_bytes(folder / f"history_{name}.pdf", rendered(partial(sheet, result), "pdf"))
+        write_bytes(folder / f"history_{name}.pdf", history_pdf(result))
     table = pd.DataFrame(rows).to_csv(index=False, lineterminator="\n")
     write_text(folder / "reconciliations.csv", table)

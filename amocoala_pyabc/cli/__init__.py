@@ -12,11 +12,12 @@ from .._version import __version__
 from .console import as_a_command
 
 COMMANDS = (
-    "run",
+    "check",
     "reconcile",
+    "plot",
+    "run",
     "signal",
     "screen",
-    "check",
     "report",
     "costs",
     "calibrate",
@@ -48,6 +49,9 @@ def main() -> None:
     """Find the cospeciations, duplications, host switches, losses and spreads in the history of
     hosts and their symbionts.
 
+    To learn what happened in your trees, use `reconcile`. To estimate the probabilities of
+    AmoCoala's model by approximate Bayesian computation as well, use `run`.
+
     INPUT is one tanglegram file, three files (host tree, symbiont tree, links), or
-    dataset:NAME. Try: amocoala run dataset:demo -o out
+    dataset:NAME. Try: amocoala reconcile dataset:demo -o out
     """

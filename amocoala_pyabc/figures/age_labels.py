@@ -25,8 +25,9 @@ def round_ages(oldest: float, most: int) -> np.ndarray:
     return ticks[ticks <= oldest]
 
 
-def age_labels(ages: np.ndarray) -> tuple[list[str], str]:
+def age_labels(ages: np.ndarray, unit: str | None = None) -> tuple[list[str], str]:
     """A label for each age, and the name of their unit."""
+    unit = unit or "the host tree's unit"
     if ages.max() >= _MILLION:
-        return [rounded(age / _MILLION) for age in ages], "millions of the host tree's unit"
-    return list(map(rounded, ages)), "the host tree's unit"
+        return [rounded(age / _MILLION) for age in ages], f"millions of {unit}"
+    return list(map(rounded, ages)), unit

@@ -38,8 +38,10 @@ _NO_METADATA = {
 class _Offscreen(Figure):
     """A figure unknown to pyplot, which takes the size that its plot asks for."""
 
-    tallest = TALLEST
-    hints: list[str]  # as SVG elements
+    def __init__(self, tallest: float = TALLEST) -> None:
+        super().__init__()
+        self.tallest = tallest
+        self.hints: list[str] = []  # as SVG elements
 
 
 class Canvas:
@@ -117,6 +119,13 @@ def _axis(ax: Axes | None, height: float, width: float) -> Axes:
     return ax
 
 
+def height_of(ax: Axes | None) -> float:
+    """Of the user's own axis, in points. Any other takes the size of its plot, and gives 0."""
+    if not isinstance(ax, Axes) or isinstance(ax.figure, _Offscreen):
+        return 0
+    return float(ax.bbox.height * POINTS_PER_INCH / ax.figure.dpi)
+
+
 def one_path(parts: Sequence[Any]) -> Path:
     """Lines, or outlines that all turn the same way, as one path: quicker to draw, and smaller."""
     codes = np.full(sum(map(len, parts)), Path.LINETO)
@@ -164,8 +173,7 @@ def rendered(
     """
     settings = _FOR_FILES | {"svg.hashsalt": name}
     with matplotlib.style.context(["default", settings]), _missing_glyphs_explained(kind):
-        figure = _Offscreen()
-        figure.tallest, figure.hints = tallest, []
+        figure = _Offscreen(tallest)
         ax = figure.add_axes((0, 0, 1, 1))
         if in_helvetica:  # only now, as a new axis would seek this weight in its own font, and warn
             matplotlib.rcParams.update(_HELVETICA)
@@ -174,3 +182,19 @@ def rendered(
         figure.savefig(file, format=kind, metadata=_NO_METADATA[kind])
     hints = "\n".join([*figure.hints, "</svg>"]).encode(errors="replace")
     return file.getvalue().replace(b"</svg>", hints) if kind == "svg" else file.getvalue()
+
+
+def pdf_of_pages(pages: Iterable[Callable[[Axes], object]]) -> bytes:
+    """Like `rendered`, with a page for each plot."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    file = io.BytesIO()
+    with (
+        matplotlib.style.context(["default", _FOR_FILES]),
+        _missing_glyphs_explained("pdf"),
+        PdfPages(file, metadata=_NO_METADATA["pdf"]) as pdf,
+    ):
+        for draw in pages:
+            draw((figure := _Offscreen()).add_axes((0, 0, 1, 1)))
+            pdf.savefig(figure)
+    return file.getvalue()

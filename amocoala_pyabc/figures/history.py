@@ -1,13 +1,19 @@
 """The plots of one history: the reconciled one, or one that is simulated."""
 
+from math import inf
+
 from matplotlib.axes import Axes
 
+from ..core import checks
 from ..core.errors import InputError
 from ..core.events import EVENTS
+from ..data.nodes import NodeName
 from ..results.arguments import require_answers, require_reconciliation
 from ..results.result import Result
 from ..simulation.histories import Simulation, as_history, simulate
+from .canvas import PAGE_HEIGHT, height_of
 from .history_drawing import HistoryFigure
+from .history_view import View, view_of
 
 # A tree of a few tips would show nothing of the process.
 _FEWEST_SYMBIONTS = 8
@@ -33,19 +39,38 @@ def example_history(result: Result, seed: int | None = None) -> Simulation:
     )
 
 
-def reconciliation(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the reconciled history, and return the axis.
+def reconciliation(
+    result: Result,
+    ax: Axes | None = None,
+    *,
+    clade: NodeName | None = None,
+    host_clade: NodeName | None = None,
+    min_support: float = 0,
+    time_unit: str | None = None,
+    collapse: bool = True,
+) -> Axes:
+    """Draw one typical history of the reconciliation, and return the axis.
 
-    It is a typical, well supported history whose switches are all possible in time. The fill of a
-    mark shows the support of its event. With dates, the history lies on an axis of ages.
-    A new figure is tall enough for every label; on a given axis the labels shrink to fit, and are
-    left out below 4 points.
+    The fill of a mark shows the support of its event. Marks, lines and arrows are pale where few
+    histories put that event on those hosts. With dates, the history lies on an axis of ages, whose
+    unit `time_unit` names.
+
+    `clade` shows one clade of symbionts, and `host_clade` one of hosts. Give a node's name, its
+    name in your tree, or a list of tips. Switches whose support, with their donor and recipient,
+    is under `min_support` get no arrow.
+
+    A new figure is 180 mm wide and at most 235 mm tall; above about 100 tips, host clades are
+    collapsed to fit. With `collapse=False` it grows instead. On a given axis the labels shrink to
+    fit, and are left out below 4 points.
     """
-    return reconciled_figure(result).draw(ax)
+    view = view_of(require_reconciliation(result), clade, host_clade, min_support, time_unit)
+    tallest = max(PAGE_HEIGHT, height_of(ax)) if checks.flag("collapse", collapse) else inf
+    return HistoryFigure(view, tallest).draw(ax)
 
 
 def reconciled_figure(result: Result) -> HistoryFigure:
-    return HistoryFigure(require_reconciliation(result)._drawn)
+    """The whole history, on one page."""
+    return HistoryFigure(view_of(require_reconciliation(result)), PAGE_HEIGHT)
 
 
 def history(
@@ -64,4 +89,4 @@ def history(
 
 def simulated_figure(simulation: Simulation) -> HistoryFigure:
     theta = (f"{event} = {p:.2f}" for event, p in zip(EVENTS, simulation.theta, strict=True))
-    return HistoryFigure(as_history(simulation), simulated_with=", ".join(theta))
+    return HistoryFigure(View(as_history(simulation)), simulated_with=", ".join(theta))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..data.tree import NO_NODE
 from .age_labels import Ruler, round_ages
 from .history_layout import Layout
 
@@ -23,16 +24,19 @@ class AgeAxis:
         assert layout.host_ages is not None
         self._steps = np.array([step.age for step in layout.steps], float)
         self._hosts = layout.host_ages
-        younger, older = sorted(_STEM * ages.max() for ages in (self._steps, self._hosts))
+        arrows = [number for number in range(len(layout.steps)) if layout.has_arrow(number)]
+        drawn = self._steps[[*np.flatnonzero(layout.band_of_step != NO_NODE), *arrows]]
+        younger, older = sorted([_STEM * drawn.max(initial=0), _STEM * self._hosts[layout.root]])
+        older = older or _STEM * self._hosts.max()  # a clade whose branches have no length
         self._ages, self._shares, ticks = [0, older], [1.0, 0.0], round_ages(older, 8)
         if 0 < younger < _SHARE_TO_BREAK * older:
             self._ages, self._shares = [0, younger, older], [1, 1 - _SHARE_AFTER_A_BREAK, 0]
             early = round_ages(older, 4)
             ticks = np.append(round_ages(younger, 7), early[early > younger])
         self.ruler: Ruler | None = Ruler(ticks, self._share(ticks), self._shares[1:-1])
-        lanes = layout.lanes[~layout.host.is_tip].max()
-        arrows = sum(step.event in ("switch", "shift") for step in layout.steps)
-        self.columns = max(lanes / _WIDEST_SPLIT, 1 / _WIDEST_COLUMN, _COLUMNS_AN_ARROW * arrows)
+        lanes = layout.lanes[layout.splits].max()
+        switches = sum(layout.steps[number].event in ("switch", "shift") for number in arrows)
+        self.columns = max(lanes / _WIDEST_SPLIT, 1 / _WIDEST_COLUMN, _COLUMNS_AN_ARROW * switches)
 
     def shares(self) -> tuple[np.ndarray, np.ndarray]:
         return self._share(self._steps), self._share(self._hosts)

@@ -1,37 +1,36 @@
 """Drawing a history, reconciled or simulated, inside the host tree."""
 
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from itertools import groupby
+from math import inf
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_rgba
-from matplotlib.lines import Line2D
 
-from ..core.events import DATED_KINDS, KINDS, possible_kinds
-from ..data.history import LINK, PASSAGE, History
+from ..core.events import DATED_KINDS, KINDS
+from ..data.history import PASSAGE, History
+from . import history_legend as legend
 from . import style
 from .age_labels import Ruler, age_labels
 from .canvas import PAGE_HEIGHT, PAGE_WIDTH, Canvas, one_path
 from .history_ages import AgeAxis
 from .history_layout import Layout
 from .history_order import EventOrder
-from .node_labels import NodeLabels, node_hint
-from .plain_labels import Lettering
+from .history_tips import LABELS_SHARE, draw_tip_labels
+from .history_view import View, placement_support
+from .node_labels import NodeLabels, names_of, node_hint
 
-_HEADER, _FOOTER, _MARGIN, _GAP = 16.0, 46.0, 6.0, 4.0
-_RULER = 30.0
+_HEADER, _LEGEND, _MARGIN = 16.0, 42.0, 6.0
+_RULER, _NOTE, _NOTE_FONT = 28.0, 9.0, 6.5
 #: A history that is taller than this has its ages at the top as well.
 _TALL = 500.0
 _WIDEST_LANE, _NARROWEST_LANE = 11.0, 6.5
 _WANTED_COLUMN = 3.5
-_LABELS_SHARE = 0.2
-_BAND, _RESOLVED_BAND = "#E3E3E3", "#F7EFD2"
-_SURE, _LIKELY = 0.9, 0.5
+_SHORTEST_TRIANGLE = 9.0
 _GRID = "#EFEFEF"
 _ARROW_DASHES = {"switch": "solid", "shift": (0, (1, 1.2)), "horizontal_spread": (0, (3, 1.5))}
 
@@ -45,6 +44,7 @@ class _Places(NamedTuple):
     band_y: np.ndarray
     lane: float
     column: float
+    right: float
 
 
 class TimeAxis(Protocol):
@@ -60,56 +60,69 @@ class TimeAxis(Protocol):
 
 
 class HistoryFigure:
-    """A history, and the `width` and `height` in points that show every label.
+    """A `view` of a history, and the `width` and `height` in points that show every label.
 
-    A dated history lies on an axis of ages, and any other in an order of its events.
-    A simulated one names the probabilities that it was `simulated_with`, and shows neither support
-    nor the names of inner nodes.
+    Clades are collapsed until it is at most `tallest` points high. A dated history lies on an axis
+    of ages, and any other in an order of its events. A simulated one names the probabilities that
+    it was `simulated_with`, and shows neither support nor the names of inner nodes.
     """
 
     def __init__(
         self,
-        history: History,
+        view: View,
+        tallest: float = inf,
         time_axis: Callable[[Layout], TimeAxis] | None = None,
         *,
         simulated_with: str = "",
     ) -> None:
-        self._history, self._simulated_with = history, simulated_with
-        self.layout = layout = Layout(history)
+        self._view, self._simulated_with = view, simulated_with
+        history = view.history
+        footer = _LEGEND + _RULER * bool(history.ages)
+        room = tallest - _HEADER - footer - _NOTE * view.most_notes
+        self.layout = layout = Layout(history, view.root, room / style.PRINT_ROW, view.is_one_clade)
         self._time_axis = (time_axis or (AgeAxis if history.ages else EventOrder))(layout)
-        self._footer = _FOOTER + _RULER * bool(self._time_axis.ruler)
+        self.notes = view.notes(layout)
+        self._footer = footer + _NOTE * len(self.notes)
         # At most a page, until lanes get too narrow. A taller figure may also get wider.
         room = PAGE_HEIGHT - _HEADER - self._footer
         lane = np.clip(room / layout.height, _NARROWEST_LANE, _WIDEST_LANE)
-        self.height = float(_HEADER + max(layout.height * lane, 60) + self._footer)
-        wanted = _WANTED_COLUMN * self._time_axis.columns / (1 - _LABELS_SHARE)
+        self.height = float(min(_HEADER + max(layout.height * lane, 60) + self._footer, tallest))
+        wanted = _WANTED_COLUMN * self._time_axis.columns / (1 - LABELS_SHARE)
         widest = PAGE_WIDTH if self.height <= PAGE_HEIGHT else 4 * PAGE_WIDTH
         self.width = float(np.clip(wanted, PAGE_WIDTH, widest))
 
     def draw(self, ax: Axes | None) -> Axes:
-        history, layout, host = self._history, self.layout, self.layout.host
+        view, history, layout = self._view, self._view.history, self.layout
         canvas = Canvas(ax, self.height, self.width)
-        lane = (canvas.height - _HEADER - self._footer) / layout.height
+        bottom = canvas.height - self._footer
+        lane = (bottom - _HEADER) / layout.height
         canvas.require_room(lane)
         y, band_y = _HEADER + lane * layout.y, _HEADER + lane * layout.band_y
-        right = _draw_tip_labels(canvas, history, y, band_y[host.tip_nodes], lane)
+        right = draw_tip_labels(canvas, view, layout, _HEADER, lane, canvas.width - _MARGIN)
         column = min((right - _MARGIN) / self._time_axis.columns, 0.7 * lane, 7)
         x, split_x = (_MARGIN + (right - _MARGIN) * share for share in self._time_axis.shares())
         x = x + column * layout.offset
         if ruler := self._time_axis.ruler:
-            _draw_ruler(canvas.ax, ruler, right, canvas.height - self._footer)
+            _draw_ruler(canvas.ax, ruler, right, bottom, view.time_unit)
             x = _running_forward(x.clip(max=right), history)
-        places = _Places(x, y, split_x, band_y, lane, column)
-        dot = float(np.clip(0.62 * lane, 2.2, 6.5))
-        labels = NodeLabels(canvas, min(5.5, 0.62 * lane), right, self._footer)
+        for node in layout.collapsed:  # where its triangle starts
+            latest = min(split_x[node], right - _SHORTEST_TRIANGLE)
+            split_x[node] = max(latest, split_x[layout.host.parent[node]])
+        places = _Places(x, y, split_x, band_y, lane, column, right)
+        dot = float(np.clip(0.7 * lane, 2.2, 6.5))
+        labels = NodeLabels(canvas, lane, right, self._footer)
         _draw_hosts(canvas.ax, history, layout, places)
-        marks = _draw_lineages(canvas.ax, history, layout, places, dot, labels)
-        _draw_marks(canvas.ax, history, marks, dot)
+        marks = _draw_lineages(canvas.ax, view, layout, places, dot, labels)
+        _draw_marks(canvas.ax, history, layout, marks, dot)
         if self._simulated_with:
-            _draw_counts(canvas.ax, history, f"Simulated with {self._simulated_with}")
+            legend.draw_counts(canvas.ax, history, f"Simulated with {self._simulated_with}")
         else:
             _name_nodes(canvas, history, layout, places, marks, dot, labels)
-            _draw_legend(canvas.ax, history)
+            legend.draw_legend(canvas.ax, history)
+        notes = style.fitted_labels(self.notes, _NOTE_FONT, 0.92 * canvas.width)
+        for row, note in enumerate(reversed(notes)):
+            at = canvas.height - _LEGEND - _NOTE * (row + 0.2)
+            canvas.ax.text(_MARGIN, at, note.text, size=_NOTE_FONT, va="center", **style.AS_TEXT)
         return canvas.ax
 
 
@@ -120,9 +133,9 @@ def _running_forward(x: np.ndarray, history: History) -> np.ndarray:
     return x
 
 
-def _draw_ruler(ax: Axes, ruler: Ruler, right: float, bottom: float) -> None:
+def _draw_ruler(ax: Axes, ruler: Ruler, right: float, bottom: float, unit: str | None) -> None:
     ticks, breaks = (_MARGIN + (right - _MARGIN) * np.array(at) for at in ruler[1:])
-    y, (labels, unit) = bottom + 2, age_labels(ruler.ages)
+    y, (labels, unit) = bottom + 2, age_labels(ruler.ages, unit)
     _draw_lines(ax, [[(x, _HEADER), (x, y)] for x in ticks], color=_GRID, lw=0.5, zorder=0)
     ends = np.concatenate([[_MARGIN], *([x - 1.5, x + 1.5] for x in breaks), [right]])
     lines = [[(start, y), (end, y)] for start, end in ends.reshape(-1, 2)]
@@ -138,108 +151,107 @@ def _draw_ruler(ax: Axes, ruler: Ruler, right: float, bottom: float) -> None:
             if bottom > _TALL and x + half < right:
                 write(x, _HEADER / 2 + 2, label, color=style.GREY)
             free_to = x - half - 2
-    write((_MARGIN + right) / 2, y + 20, f"Age, in {unit}", size=style.FONT_SIZE)
-
-
-def _draw_tip_labels(
-    canvas: Canvas, history: History, y: np.ndarray, host_y: np.ndarray, lane: float
-) -> float:
-    """Symbionts beside their lanes and hosts beyond those. Return where the lanes must end."""
-    links = [number for number, step in enumerate(history.steps) if step.event == LINK]
-    symbionts = [history.symbiont_names.node[history.steps[number].node] for number in links]
-    # Hosts with many symbionts have room for a label even where their neighbours have none.
-    gaps = np.diff(np.sort(host_y))
-    host_size = style.tip_font_size(gaps.min()) or style.tip_font_size(np.median(gaps) / 2)
-    right = canvas.width - _MARGIN
-    write: Any = partial(canvas.ax.text, va="center", **style.AS_TEXT)
-    for title, names, rows, size, colour in (
-        ("Host", history.data.host.tip_names, host_y, min(host_size, 7), style.GREY),
-        ("Symbiont", symbionts, y[links], min(style.tip_font_size(1.15 * lane), 7), style.INK),
-    ):
-        labels, size = style.roomy_labels(names, size, _LABELS_SHARE * canvas.width)
-        if labels:
-            right -= max(5.7 * len(title), *(label.width for label in labels))
-            write(right, _HEADER / 2, title, size=style.FONT_SIZE, weight="bold", color=colour)
-            last = -np.inf
-            for row, label in sorted(zip(rows, labels, strict=True)):
-                if row - last >= size:
-                    canvas.label(right, last := row, label.text, Lettering(size, colour))
-            right -= _GAP
-    return right
+    write((_MARGIN + right) / 2, y + 20, f"Age, in {unit}", size=style.FONT_SIZE, **style.AS_TEXT)
 
 
 def _draw_hosts(ax: Axes, history: History, layout: Layout, places: _Places) -> None:
     host, lanes = history.data.host, np.maximum(layout.lanes, 0.6)
-    tall, wide = (
-        np.maximum(places.lane * lanes, 0.5) / 2,
-        np.maximum(places.column * lanes, 0.5) / 2,
-    )
-    wide = np.where(host.is_tip, 0, wide + min(0.1 * places.lane, 1))
+    thickness = lanes - max(0.35 - layout.between_bands, 0) * (lanes >= 1)
+    tall = np.maximum(places.lane * thickness, 0.5) / 2
+    wide = np.maximum(places.column * lanes, 0.5) / 2 + min(0.1 * places.lane, 1)
+    wide *= layout.is_open & ~host.is_tip
     x, y, boxes, colours = places.split_x, places.band_y, [], []
-    for node, parent in enumerate(host.parent):
-        start = x[parent] - wide[parent] if node else _MARGIN
-        boxes.append((start, y[node] - tall[node], x[node] + wide[node], y[node] + tall[node]))
-        colours.append(_RESOLVED_BAND if history.host_is_resolved[node] else _BAND)
-    for node in np.flatnonzero(~host.is_tip).tolist():
+
+    def colour(node: int) -> str:
+        return legend.RESOLVED_BAND if history.host_is_resolved[node] else legend.BAND
+
+    for node in sorted([*layout.splits, *layout.rows]):
+        parent = host.parent[node]
+        start = _MARGIN if node == layout.root else x[parent] - wide[parent]
+        end = x[node] + wide[node] if layout.is_open[node] else places.right
+        boxes.append((start, y[node] - tall[node], end, y[node] + tall[node]))
+        colours.append(colour(node))
+    for node in layout.splits:
         upper, lower = layout.sides[node]
         ends = min(y[upper] - tall[upper], y[node] - tall[node]), y[lower] + tall[lower]
         boxes.append((x[node] - wide[node], ends[0], x[node] + wide[node], ends[1]))
-        colours.append(colours[node])
+        colours.append(colour(node))
+    if layout.has_outside:
+        boxes.append((_MARGIN, y[0] - tall[0], places.right, y[0] + tall[0]))
+        colours.append(legend.COLLAPSED)
     ordered = np.sort(np.reshape(boxes, (-1, 2, 2)), axis=1).reshape(-1, 4)
     corners = ordered[:, [[0, 1], [2, 1], [2, 3], [0, 3]]]
     runs = [list(run) for _, run in groupby(range(len(boxes)), colours.__getitem__)]
     paths, fills = [one_path(list(corners[run])) for run in runs], [colours[run[0]] for run in runs]
     ax.add_collection(PathCollection(paths, facecolors=fills, linewidths=0, gid="hosts"))
+    half = 0.47 * places.lane
+    triangles = [
+        [(x[node], y[node]), (places.right, y[node] - half), (places.right, y[node] + half)]
+        for node in layout.collapsed
+    ]
+    if triangles:
+        ax.add_collection(
+            PolyCollection(triangles, facecolors=legend.COLLAPSED, lw=0, gid="collapsed")
+        )
 
 
 def _draw_lineages(
-    ax: Axes, history: History, layout: Layout, places: _Places, dot: float, labels: NodeLabels
+    ax: Axes, view: View, layout: Layout, places: _Places, dot: float, labels: NodeLabels
 ) -> np.ndarray:
     """Draw the lines and arrows, and return where each step's mark goes."""
+    history = view.history
     steps, (x, y, split_x, *_), host = history.steps, places, history.data.host
     marks, width = np.column_stack([x, y]), min(dot / 5.5, 0.45 * places.lane, 1.1)
+    of_step, of_branch = placement_support(history)
     first = steps[0].host
-    origin = (split_x[host.parent[first]] + x[0]) / 2 if first else _MARGIN
+    origin = _MARGIN if first == layout.root else (split_x[host.parent[first]] + x[0]) / 2
     if history.ages:  # the model does not date the stem
         origin = min(max(origin, x[0] - 2 * dot), x[0])
-    lines = [[(origin, y[0]), (x[0], y[0])]]
+    lines = {0: [(origin, y[0]), (x[0], y[0])]} if layout.is_shown[0] else {}
     is_spread, arrows = [False] * len(steps), []
     for number, step in enumerate(steps[1:], start=1):
         mother, start = steps[step.mother], (x[step.mother], y[step.mother])
         is_spread[number] = is_spread[step.mother] or mother.event in ("vertical_spread", PASSAGE)
         corner, end = (start[0], y[number]), (x[number], y[number])
         if mother.recipient != step.host:
-            lines.append([start, corner, end])
+            if layout.is_shown[step.mother]:
+                inside = end if layout.is_shown[number] else (split_x[step.host], y[number])
+                lines[number] = [start, corner, max(inside, corner)]
+            elif layout.is_shown[number]:  # it comes down from an ancestor of the root
+                lines[number] = [(_MARGIN, y[number]), end]
             continue
-        top = split_x[host.parent[step.host]]
-        has_arrow = step.mother not in layout.without_arrow
-        if not (history.ages or (has_arrow and top < start[0] < end[0])):  # an untimed jump
-            corner = max((top + end[0]) / 2, end[0] - 3 * dot), y[number]
-        lines.append([corner, end])
-        if mother.event == "switch":
-            arrows.append((start, corner, "switch", history.joint_support[mother.node]))
-        elif mother.event == "shift":
-            arrows.append((start, corner, "shift", 1))
-        else:
+        top, has_arrow = split_x[host.parent[step.host]], layout.has_arrow(step.mother)
+        is_timed = history.ages or (has_arrow and top < start[0] < end[0])
+        if layout.is_shown[number]:
+            if not is_timed:
+                corner = max((top + end[0]) / 2, end[0] - 3 * dot), y[number]
+            lines[number] = [corner, end]
+        if mother.event == "horizontal_spread":
             marks[step.mother], is_spread[number] = corner, False
-            arrows += [(start, corner, mother.event, 1)] * has_arrow
-    by_look: dict[tuple[bool, bool], list[Any]] = {}
-    for line, step, spreads in zip(lines, steps, is_spread, strict=True):
-        by_look.setdefault((spreads, history.symbiont_is_resolved[step.node]), []).append(line)
-    for (spreads, is_resolved), alike in by_look.items():
+        if has_arrow and not view.is_too_weak(mother, of_step[step.mother]):
+            arrows.append((start, corner, mother.event, of_step[step.mother]))
+    by_look: dict[tuple[bool, bool, float], list[Any]] = {}
+    for number, line in lines.items():
+        is_resolved = history.symbiont_is_resolved[steps[number].node]
+        look = is_spread[number], is_resolved, legend.strength_of(of_branch[number])
+        by_look.setdefault(look, []).append(line)
+    for (spreads, is_resolved, strength), alike in by_look.items():
         colour = style.LOOKS["vertical_spread"].colour if spreads else style.INK
-        _draw_lines(ax, alike, color=colour, lw=width, ls=":" if is_resolved else "-")
-    stubs = []
+        # Paler still, a line would be lost on the grey of its host.
+        pale = legend.paled(colour, max(strength, 0.7 if spreads else 0.4))
+        _draw_lines(ax, alike, color=pale, lw=width, ls=":" if is_resolved else "-")
+    stubs: dict[float, list[Any]] = {}
     for number, step in enumerate(steps):
-        if step.event == "loss":
+        if step.event == "loss" and layout.is_shown[number]:
             kept = steps[layout.daughters[number][0]].host
-            marks[number, 1] += (
-                (1 if kept == layout.sides[step.host, 0] else -1) * 0.5 * places.lane
-            )
-            stubs.append([(x[number], y[number]), marks[number]])
-    _draw_lines(ax, stubs, color=style.LOOKS["loss"].colour, lw=width)
+            side = 1 if kept == layout.sides[step.host, 0] else -1
+            marks[number, 1] += side * 0.5 * places.lane
+            stub = [(x[number], y[number]), marks[number]]
+            stubs.setdefault(legend.strength_of(of_step[number]), []).append(stub)
+    for strength, alike in stubs.items():
+        _draw_lines(ax, alike, color=legend.paled(style.LOOKS["loss"].colour, strength), lw=width)
     _draw_arrows(ax, arrows, dot, width)
-    labels.avoid_lines([*lines, *(arrow[:2] for arrow in arrows)])
+    labels.avoid_lines([*lines.values(), *(arrow[:2] for arrow in arrows)])
     return marks
 
 
@@ -258,7 +270,7 @@ def _draw_arrows(ax: Axes, arrows: list[Any], dot: float, width: float) -> None:
         along = (tips - tails) / np.maximum(np.hypot(*(tips - tails).T), 1e-9)[:, None]
         bases, across = tips - along * dot, along[:, ::-1] * (0.36 * dot, -0.36 * dot)
         colour = style.LOOKS[kind].colour
-        colours = [to_rgba(colour, 1 if one >= _LIKELY else 0.42) for one in support]
+        colours = [to_rgba(colour, legend.strength_of(one)) for one in support]
         shafts, heads = (
             np.stack([tails, bases], 1),
             np.stack([tips, bases + across, bases - across], 1),
@@ -276,21 +288,22 @@ def _draw_arrows(ax: Axes, arrows: list[Any], dot: float, width: float) -> None:
         ax.add_collection(PolyCollection(list(heads), facecolors=colours, lw=0, zorder=2.6))
 
 
-def _draw_marks(ax: Axes, history: History, marks: np.ndarray, dot: float) -> None:
-    groups: dict[tuple[str, str], list[int]] = {}
+def _draw_marks(ax: Axes, history: History, layout: Layout, marks: np.ndarray, dot: float) -> None:
+    groups: dict[tuple[str, str, float], list[int]] = {}
+    of_step, _ = placement_support(history)
     for number, step in enumerate(history.steps):
-        if step.event in DATED_KINDS:
-            support = (
-                history.support[step.node, KINDS.index(step.event)]
-                if step.event in KINDS[:3]
-                else 1
-            )
-            groups.setdefault((step.event, _fill(support)), []).append(number)
-    for (kind, fill), numbers in sorted(
+        marked_on = step.recipient if step.event == "horizontal_spread" else step.host
+        if step.event in DATED_KINDS and layout.is_open[marked_on]:
+            is_split = step.event in KINDS[:3]
+            support = history.support[step.node, KINDS.index(step.event)] if is_split else 1
+            look = step.event, legend.fill_of(support), legend.strength_of(of_step[number])
+            groups.setdefault(look, []).append(number)
+    for (kind, fill, strength), numbers in sorted(
         groups.items(), key=lambda item: -DATED_KINDS.index(item[0][0])
     ):
         size = dot * (1 if kind in KINDS[:3] else 0.75)
-        ax.plot(*marks[numbers].T, ls="", zorder=3, gid=kind, **_mark(kind, fill, size))
+        symbol = legend.mark(kind, fill, size, legend.paled(style.LOOKS[kind].colour, strength))
+        ax.plot(*marks[numbers].T, ls="", zorder=3, gid=kind, **symbol)
 
 
 def _name_nodes(
@@ -302,64 +315,14 @@ def _name_nodes(
     dot: float,
     labels: NodeLabels,
 ) -> None:
-    labels.avoid_points(marks, dot / 2)
-    for step, mark in zip(history.steps, marks, strict=True):
-        if step.event in KINDS[:3]:
-            labels.add(history.symbiont_names.node[step.node], mark, (dot / 2, dot / 2), style.INK)
+    labels.avoid_points(marks[layout.is_shown], dot / 2)
+    for step, mark, is_shown in zip(history.steps, marks, layout.is_shown, strict=True):
+        if is_shown and step.event in KINDS[:3]:
+            names = names_of(history.data.symbiont, history.symbiont_names, step.node)
+            labels.add(names, mark, (dot / 2, dot / 2), style.INK)
             canvas.hint(mark[0], mark[1], 0.7 * dot, node_hint(history, step))
-    for node in np.flatnonzero(~layout.host.is_tip):
+    for node in layout.splits:
         half = max(layout.lanes[node], 1) / 2
         corner = places.split_x[node] - places.column * half, places.band_y[node]
-        name = history.host_names.node[node]
-        labels.add(name, corner, (1, places.lane * half), style.GREY, on_the_left=True)
-
-
-def _fill(support: float) -> str:
-    return "full" if support >= _SURE else "left" if support >= _LIKELY else "empty"
-
-
-def _mark(kind: str, fill: str, size: float, colour: str = "") -> dict[str, Any]:
-    _, own_colour, marker = style.LOOKS[kind]
-    return {
-        "marker": marker,
-        "markersize": size * (0.82 if marker in "sD" else 1),
-        "markeredgewidth": size / 7 if kind in KINDS[:3] else 0,
-        "color": colour or own_colour,
-        "markerfacecolor": "white" if fill == "empty" else colour or own_colour,
-        "markerfacecoloralt": "white",
-        "fillstyle": "left" if fill == "left" else "full",
-    }
-
-
-def _key(label: str, kind: str, fill: str = "full", colour: str = "") -> Line2D:
-    return Line2D([], [], label=label, linestyle="", **_mark(kind, fill, 5.5, colour))
-
-
-def _draw_counts(ax: Axes, history: History, title: str) -> None:
-    counts = Counter(step.event for step in history.steps)
-    keys = [_key(f"{style.LOOKS[kind].title} ({counts[kind]:,})", kind) for kind in KINDS]
-    heading = {"title": title, "title_fontsize": style.FONT_SIZE, "alignment": "left"}
-    style.legend(ax, keys, loc="lower left", ncols=3, **heading)
-
-
-def _draw_legend(ax: Axes, history: History) -> None:
-    kinds = possible_kinds(history.data.multiple_associations > 0, history.ages is not None)
-    keys = [_key(style.LOOKS[kind].title, kind) for kind in kinds]
-    levels = {"full": f"\u2265 {_SURE}", "left": f"\u2265 {_LIKELY}", "empty": f"< {_LIKELY}"}
-    support = [
-        _key(f"Event's support {level}", "cospeciation", fill, style.GREY)
-        for fill, level in levels.items()
-    ]
-    colour = style.LOOKS["switch"].colour
-    lines = [
-        style.key(f"Donor and recipient \u2265 {_LIKELY}", colour, linewidth=1.1),
-        style.key(f"Donor and recipient < {_LIKELY}", colour, linewidth=1.1, alpha=0.42),
-    ]
-    if history.host_is_resolved.any():
-        lines.append(style.key("Host split not in the input", _RESOLVED_BAND, linewidth=6))
-    if history.symbiont_is_resolved.any():
-        lines.append(style.key("Symbiont split not in the input", style.INK, lw=1, linestyle=":"))
-    rows, blank = max(3, -(-len(keys) // 2)), [style.key("", "none")]
-    keys = [key for group in (keys, support, lines) for key in group + blank * (-len(group) % rows)]
-    spacing = {"columnspacing": 1.0, "labelspacing": 0.5 if rows == 3 else 0.3}
-    style.legend(ax, keys, loc="lower left", ncols=len(keys) // rows, **spacing)
+        names = names_of(layout.host, history.host_names, node)
+        labels.add(names, corner, (1, places.lane * half), style.GREY, on_the_left=True)

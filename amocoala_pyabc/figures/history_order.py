@@ -27,6 +27,13 @@ class EventOrder:
             step.host if step.event in (*AT_A_SPLIT, LINK) else self._arcs + number
             for number, step in enumerate(layout.steps)
         ]
+        #: The moments that are drawn, and so need room of their own.
+        self._drawn = set(layout.splits) | {
+            self._arcs + number
+            for number in range(len(layout.steps))
+            if layout.has_arrow(number)
+            or (layout.is_shown[number] and number not in layout.without_arrow)
+        }
         self._share_of, self.columns = self._place_moments()
 
     def shares(self) -> tuple[np.ndarray, np.ndarray]:
@@ -112,7 +119,7 @@ class EventOrder:
         for one in order:
             clear = [distance[other] + half[other] for other in before[one] if other in distance]
             edge = max([0.5, *clear])
-            if one - self._arcs in self._layout.without_arrow:
+            if one not in self._drawn:
                 distance[one] = edge
                 continue
             edge += _BETWEEN_EVENTS

@@ -27,12 +27,15 @@ _SHIFT = "#7A3E0A"
 FONT_SIZE = 8.0
 #: Tip labels that would have to be smaller are left out.
 SMALLEST_FONT = 4.0
+#: The smallest labels that journals take, and the distance of rows that have room for them.
+PRINT_FONT, PRINT_ROW = 5.0, 5.1
 #: Keywords that keep matplotlib from reading a label as a formula.
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _LONGEST_LABEL = 200
 _SMALL_FONT = 5.5
 _LEGEND: dict[str, Any] = {
+    "fontsize": FONT_SIZE - 1,
     "frameon": False,
     "borderaxespad": 0,
     "handlelength": 1.5,
@@ -119,6 +122,11 @@ def tip_font_size(row_height: float) -> float:
     return size if size >= SMALLEST_FONT else 0.0
 
 
+def printable_font_size(row_height: float) -> float:
+    """The same, but set closer where that keeps them large enough for print."""
+    return max(tip_font_size(row_height), PRINT_FONT * (row_height >= PRINT_FONT))
+
+
 def plain_frame(ax: Axes, *sides: str) -> None:
     """Keep only the named sides of the frame, with small ticks."""
     for side, spine in ax.spines.items():
@@ -126,11 +134,11 @@ def plain_frame(ax: Axes, *sides: str) -> None:
     ax.tick_params(labelsize=FONT_SIZE - 1, length=2.5, width=0.6, pad=2)
 
 
-def key(label: str, colour: str, marker: Any = None, **look: Any) -> Line2D:
+def key(label: str, colour: Any, marker: Any = None, **look: Any) -> Line2D:
     """A legend entry: a marker if one is given, else a line."""
     look = {"linestyle": "-" if marker is None else "", "markersize": 5} | look
     return Line2D([], [], label=label, color=colour, marker=marker, **look)
 
 
 def legend(ax: Axes, keys: list[Line2D], **placement: Any) -> None:
-    ax.legend(handles=keys, fontsize=FONT_SIZE - 1, **(_LEGEND | placement))
+    ax.legend(handles=keys, **(_LEGEND | placement))

@@ -66,6 +66,7 @@ def report_html(result: Result, drawn: Drawn) -> str:
         stores_lengths=stores_lengths,
         figures=_figures(result, drawn),
         costs_in_words=wording.costs_in_words(result),
+        shown_history=wording.shown_history(result),
         congruence_statistic=congruence_statistic(result),
         MOST_SPREAD_ARROWS=MOST_SPREAD_ARROWS,
         costs=_costs(result) if found.keys() - {"reconciliation"} else [],
@@ -98,7 +99,7 @@ def _figures(result: Result, drawn: Drawn) -> Drawn:
     if result.reconciliation and "reconciliation" not in drawn:
         shown = reconciled_figure(result)
         drawn["reconciliation"] = _tree_figure(HistoryFigure.draw, shown, shown.height)
-        drawn["support"] = _tree_figure(support, result, support_height(result.data.symbiont))
+        drawn["support"] = _tree_figure(support, result, support_height(result.data.n_symbionts))
         if result.reconciliation.dates:
             drawn["ages"] = one_figure(ages, result)
     figures = dict(drawn)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import counted, in_words
+from ..figures.history_legend import LIKELY
 from ..results.arguments import answers
 from ..results.result import Result
 from .reconciliation_wording import (
@@ -75,6 +76,19 @@ def headline(result: Result) -> str:
         whose = "that" if len(close) == 1 else "those"
         text += f" Its interval overlaps {whose} of {in_words(close)}, so the order is not certain."
     return text
+
+
+def shown_history(result: Result) -> str:
+    """How far the places of the splits in the figure can be trusted."""
+    if not result.reconciliation:
+        return ""
+    support = result.reconciliation.events["support"]
+    weak = int((support < LIKELY).sum())
+    text = (
+        f"The support for event and place together is under {LIKELY} for {weak or 'none'} of its "
+        f"{counted(len(support), 'split')}, and its median is {support.median():.2f}."
+    )
+    return text + " Other histories place most splits elsewhere." * (weak > len(support) / 2)
 
 
 def costs_in_words(result: Result) -> str:

@@ -14,6 +14,7 @@ from amocoala_pyabc.figures import history_layout
 from amocoala_pyabc.figures.history_drawing import HistoryFigure
 from amocoala_pyabc.figures.history_layout import Layout
 from amocoala_pyabc.figures.history_order import EventOrder
+from amocoala_pyabc.figures.history_view import View
 from amocoala_pyabc.simulation.histories import as_history
 
 
@@ -80,7 +81,7 @@ def test_the_x_positions_are_the_time_axis_to_choose(result):
             )
 
     history = result.reconciliation._drawn
-    ax = HistoryFigure(history, Evenly).draw(Figure((8, 12)).add_subplot())
+    ax = HistoryFigure(View(history), time_axis=Evenly).draw(Figure((8, 12)).add_subplot())
     x = sorted(x for line in ax.lines if line.get_gid() == "switch" for x in line.get_xdata())
     numbers = [number for number, step in enumerate(history.steps) if step.event == "switch"]
     assert len(x) > 2 and np.corrcoef(x, numbers)[0, 1] == pytest.approx(1)
