@@ -10,7 +10,7 @@ import click
 def command(folder: Path) -> None:
     """Write report.html again from the run in DIR.
 
-    DIR is the folder that `amocoala reconcile` or `run` wrote, or its run.db. Prints the report's path.
+    DIR is the folder that `reconcile` or `run` wrote, or its run.db. Prints the report's path.
     """
     from ..workflows.run_folder import rewrite_report
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from ..methods.reconciliation.estimate import findings_of
 from ..results.arguments import require_reconciliation
 from ..results.result import Result
 from . import style
@@ -21,7 +22,7 @@ def counts_height(result: Result) -> float:
     found = require_reconciliation(result)
     if found.dates is None:
         return _HEIGHT
-    return _KEY + _TOP + _DOUBLE_ROW * len(found._possible_counts) + _BOTTOM
+    return _KEY + _TOP + _DOUBLE_ROW * len(findings_of(found).possible_counts) + _BOTTOM
 
 
 def counts(result: Result, ax: Axes | None = None) -> Axes:
@@ -30,7 +31,7 @@ def counts(result: Result, ax: Axes | None = None) -> Axes:
     After a run with dates, the count without them is drawn in grey under each.
     """
     found = require_reconciliation(result)
-    table, undated = found._possible_counts, found.undated_counts
+    table, undated = findings_of(found).possible_counts, found.undated_counts
     kinds, bars = table.index, list[tuple[Any, ...]]()
     for row, kind in enumerate(kinds):
         is_double = undated is not None and kind in undated.index

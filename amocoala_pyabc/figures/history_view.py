@@ -11,7 +11,7 @@ from ..core.phrases import counted, shown
 from ..data.history import History, Names, Step
 from ..data.nodes import NodeName, common_ancestor, find_node, full_name
 from ..data.tree import NO_NODE, Tree
-from ..methods.reconciliation.estimate import ReconciliationEstimate
+from ..methods.reconciliation.estimate import ReconciliationEstimate, findings_of
 from .history_layout import Layout
 
 
@@ -69,7 +69,7 @@ def view_of(
     time_unit: str | None = None,
 ) -> View:
     """Check the options of `plots.reconciliation`."""
-    history, host, root, titles = found._drawn, found.data.host, 0, []
+    history, host, root, titles = findings_of(found).history, found.data.host, 0, []
     min_support = checks.number("min_support", min_support, 0, 1)
     if time_unit is not None and not isinstance(time_unit, str):
         raise InputError(f'time_unit must be a name such as "Myr", not {time_unit!r}.')

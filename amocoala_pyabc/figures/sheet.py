@@ -8,6 +8,7 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 
 from ..data.history import History
+from ..methods.reconciliation.estimate import findings_of
 from ..results.arguments import require_reconciliation
 from ..results.result import Result
 from .canvas import PAGE_HEIGHT, PAGE_WIDTH, Canvas, pdf_of_pages
@@ -43,7 +44,7 @@ def sheet(result: Result, ax: Axes) -> None:
 
 def pages(result: Result) -> list[list[Panel]]:
     """One page for small trees. Otherwise the history has the first, and the rest follows."""
-    history, shown = require_reconciliation(result)._drawn, reconciled_figure(result)
+    history, shown = findings_of(require_reconciliation(result)).history, reconciled_figure(result)
     tree, bars = history.data.symbiont, counts_height(result)
     first, below = Panel("a", shown.draw, 0, shown.height), shown.height + _GUTTER
     rest = PAGE_HEIGHT - below

@@ -8,6 +8,7 @@ from matplotlib.collections import PathCollection
 
 from ..core.events import KINDS
 from ..data.history import History
+from ..methods.reconciliation.estimate import findings_of
 from ..results.arguments import require_reconciliation
 from ..results.result import Result
 from . import style
@@ -31,7 +32,7 @@ def support(result: Result, ax: Axes | None = None) -> Axes:
 
     If the tree is uncertain, the name of a node is followed by the frequency of its clade.
     """
-    history = require_reconciliation(result)._drawn
+    history = findings_of(require_reconciliation(result)).history
     tree = history.data.symbiont
     return draw_support(history, range(tree.n_tips), Canvas(ax, support_height(tree.n_tips)))
 

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 
-from ..data.tanglegram import Tanglegram
+from ..data.tanglegram import Tanglegram, uncertainty_of
 from ..data.tree import Tree
 from ..methods.signal.estimate import Signal
 from ..results.arguments import require_result
@@ -80,8 +80,7 @@ def draw_tanglegram(
 
     def side(name: str, root_x: float, facing: int) -> _Side:
         tree, tip_rows = getattr(data, name), getattr(rows, name)
-        uncertainty = getattr(data._uncertainty, name, None)
-        soft = uncertainty.soft if uncertainty else np.zeros(tree.n_nodes, bool)
+        soft = uncertainty_of(data).of(name).soft
         labels = style.fitted_labels(tree.tip_names, font_size, _LABELS_SHARE * canvas.width)
         width = max((label.width + 2 * _GAP for label in labels), default=0)
         tip_y = _HEADER + span * (tip_rows + 0.5) / tree.n_tips

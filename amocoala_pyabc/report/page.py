@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
+from ..core.docstrings import documented
 from ..core.errors import RunError
 from ..core.files import write_text
 from ..core.outputs import refuse_inputs
@@ -29,7 +30,7 @@ from ..figures.tanglegram import tanglegram, tanglegram_height
 from ..methods.signal.estimate import Signal
 from ..results import costs
 from ..results.arguments import answers, require_result
-from ..results.result import Result
+from ..results.result import Result, database_of
 from ..storage.database import FIRST_FORMAT_WITH_LENGTHS
 from . import wording
 from .reconciliation_wording import congruence_statistic
@@ -48,15 +49,27 @@ class _Figure(NamedTuple):
 Drawn = dict[str, _Figure]
 
 
+@documented()
 def write_report(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the report of `result` to the file `path`, replacing it. It works offline."""
-    refuse_inputs([Path(path)], [require_result(result)._database.path])
+    """Write the report of a result as one HTML file, which works offline.
+
+    Parameters:
+        path: The file to write. It is replaced if it exists.
+
+    Returns:
+        Nothing.
+
+    Example:
+        >>> result = amo.reconcile(amo.load("demo"), seed=1, histories=50, shuffles=0)
+        >>> amo.write_report(result, "report.html")
+    """
+    refuse_inputs([Path(path)], [database_of(require_result(result)).path])
     write_text(Path(path), report_html(result, {}))
 
 
 def report_html(result: Result, drawn: Drawn) -> str:
     found = answers(result)
-    stores_lengths = result._database.get("format_version") >= FIRST_FORMAT_WITH_LENGTHS
+    stores_lengths = database_of(result).get("format_version") >= FIRST_FORMAT_WITH_LENGTHS
     return render(
         "report.html.j2",
         result=result,

@@ -6,12 +6,14 @@ from typing import Any
 from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import counted, in_words
 from ..figures.history_legend import LIKELY
+from ..parts.descriptions import USERS_OWN
 from ..results.arguments import answers
 from ..results.result import Result
 from .reconciliation_wording import (
     DATED_DTL,
     costs_phrase,
     counts_in_words,
+    dropped_sentence,
     reconciliation_paragraph,
 )
 from .signal_wording import signal_paragraph, signal_references
@@ -112,9 +114,10 @@ def _abc_paragraph(result: Result) -> str:
         f"{counted(data.n_hosts, 'host')}, {counted(data.n_symbionts, 'symbiont')} and "
         f"{counted(data.n_links, 'link')} by approximate Bayesian computation (ABC) under the "
         "AmoCoala model (Sinaimeri et al. 2022), which extends Coala (Baudet et al. 2015).",
+        *dropped_sentence(data),
         f"We used amocoala-pyabc {versions['amocoala-pyabc']} on pyABC {versions['pyabc']} "
-        f"(Sch\u00e4lte et al. 2022), with the seed {result.seed} and the prior "
-        f"{_part(settings['prior'])}.",
+        f"(Sch\u00e4lte et al. 2022), with the seed {result.seed} and "
+        f"{_part('prior', settings['prior'])}.",
         _spread_sentence(result),
     ]
     if settings["root_probability"] != 1:
@@ -173,7 +176,7 @@ def _published_sentences(published: Any, settings: Mapping[str, Any]) -> list[st
     planned = "" if published.finished else f" of the {len(settings['tolerances'])} planned"
     weights = "importance weights" if settings["weighted"] else "equal weights"
     kernel = (
-        f" The perturbation kernel was {_part(settings['transition'])}." if n_rounds > 1 else ""
+        f" We used {_part('perturbation kernel', settings['transition'])}." if n_rounds > 1 else ""
     )
     return [
         f"In the published scheme (preset {settings['preset']}), each vector of probabilities was "
@@ -191,7 +194,7 @@ def _published_sentences(published: Any, settings: Mapping[str, Any]) -> list[st
 def _calibrated_sentences(
     calibrated: Any, settings: Mapping[str, Any], has_spreads: bool
 ) -> list[str]:
-    learner = _part(settings.get("learner") or "neural network").split("(")[0]
+    learner = (settings.get("learner") or "neural network").removeprefix(USERS_OWN).split("(")[0]
     state = "" if calibrated.finished else ", stopped before its end"
     sentences = [
         "The calibrated posterior was obtained by importance-weighted ABC-SMC "
@@ -215,5 +218,8 @@ def _calibrated_sentences(
     return sentences
 
 
-def _part(description: str) -> str:
-    return description.replace("user's own ", "")
+def _part(name: str, description: str) -> str:
+    """The stored description of a user's own part is an outline of code, and no prose."""
+    return (
+        f"a {name} of our own" if description.startswith(USERS_OWN) else f"the {name} {description}"
+    )

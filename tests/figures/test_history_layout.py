@@ -15,6 +15,7 @@ from amocoala_pyabc.figures.history_drawing import HistoryFigure
 from amocoala_pyabc.figures.history_layout import Layout
 from amocoala_pyabc.figures.history_order import EventOrder
 from amocoala_pyabc.figures.history_view import View
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.simulation.histories import as_history
 
 
@@ -26,7 +27,7 @@ def result(request):
 @pytest.mark.parametrize("most_arrows", [0, 1000])
 def test_time_runs_to_the_right_and_each_step_lies_in_its_host(result, most_arrows, monkeypatch):
     monkeypatch.setattr(history_layout, "MOST_SPREAD_ARROWS", most_arrows)
-    history = result.reconciliation._drawn
+    history = findings_of(result.reconciliation).history
     layout, parent = Layout(history), history.data.host.parent
     order = EventOrder(layout)
     x, split_x = (order.columns * share for share in order.shares())
@@ -80,7 +81,7 @@ def test_the_x_positions_are_the_time_axis_to_choose(result):
                 np.linspace(0, 1, layout.host.n_nodes),
             )
 
-    history = result.reconciliation._drawn
+    history = findings_of(result.reconciliation).history
     ax = HistoryFigure(View(history), time_axis=Evenly).draw(Figure((8, 12)).add_subplot())
     x = sorted(x for line in ax.lines if line.get_gid() == "switch" for x in line.get_xdata())
     numbers = [number for number, step in enumerate(history.steps) if step.event == "switch"]

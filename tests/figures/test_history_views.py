@@ -23,6 +23,7 @@ from amocoala_pyabc.figures.history_drawing import HistoryFigure
 from amocoala_pyabc.figures.history_layout import Layout
 from amocoala_pyabc.figures.history_view import view_of
 from amocoala_pyabc.figures.sheet import history_pdf
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
 QUICK = {"seed": 1, "histories": 30, "shuffles": 0, "threads": 1}
@@ -88,7 +89,7 @@ def test_every_page_and_label_suits_a_journal(make, pages, is_collapsed, monkeyp
 @settings(max_examples=25)
 @given(st.integers(4, 120), st.data())
 def test_any_room_holds_every_host_of_the_clade_once_and_in_rows_apart(lanes, choices):
-    history = least_cost(150, 140, 2).reconciliation._drawn
+    history = findings_of(least_cost(150, 140, 2).reconciliation).history
     host = history.data.host
     root = choices.draw(st.sampled_from(np.flatnonzero(~host.is_tip).tolist()))
     layout = Layout(history, root, lanes + 12)
@@ -106,7 +107,7 @@ def test_a_figure_that_may_grow_collapses_nothing():
 
 def test_a_clade_of_symbionts_shows_its_own_tips_and_splits_alone():
     found = forty().reconciliation
-    tree, names = found.data.symbiont, found._drawn.symbiont_names
+    tree, names = found.data.symbiont, findings_of(found).history.symbiont_names
     node = int(np.argmin(abs(tree.tip_count - 10)))
     tips = set(tree.clade(node))
     ax = drawn(forty(), clade=[names.tip_a[node], names.tip_b[node]])
@@ -130,7 +131,7 @@ def test_every_clade_of_either_tree_is_drawn_inside_the_frame(make):
 
 def test_a_clade_of_hosts_keeps_the_switches_that_enter_and_leave_it():
     found = forty().reconciliation
-    host, history = found.data.host, found._drawn
+    host, history = found.data.host, findings_of(found).history
     node = int(np.argmin(abs(host.tip_count - 10)))
     inside = range(node, node + 2 * host.tip_count[node] - 1)
     ends = [(s.host in inside, s.recipient in inside) for s in history.steps if s.event == "switch"]

@@ -23,6 +23,7 @@ from amocoala_pyabc.figures.age_labels import age_labels, round_ages
 from amocoala_pyabc.figures.history_ages import AgeAxis
 from amocoala_pyabc.figures.history_layout import Layout
 from amocoala_pyabc.io.history_files import annotated_nexus_text, recphyloxml_text
+from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.report import wording
 from amocoala_pyabc.report.page import report_html
 from amocoala_pyabc.results.dates import timing_answer
@@ -202,7 +203,10 @@ def test_the_history_has_a_mark_for_every_event_and_an_arrow_for_every_shift():
 @pytest.mark.parametrize(("factor", "breaks"), [(1, 0), (0.1, 1), (8, 1)])
 def test_the_ruler_gives_the_age_of_each_switch(factor, breaks):
     result = demo() if factor == 1 else twins(factor)
-    ax, history = drawn(amo.plots.reconciliation, result), result.reconciliation._drawn
+    ax, history = (
+        drawn(amo.plots.reconciliation, result),
+        findings_of(result.reconciliation).history,
+    )
     ruler = AgeAxis(Layout(history)).ruler
     assert len(ruler.breaks) == breaks
     numbers = (text for text in ax.texts if re.fullmatch(r"[\d.]+", text.get_text()))
@@ -225,7 +229,7 @@ def test_ticks_are_short_in_any_unit(oldest, last, unit):
 
 def assert_files_hold_the_history(found):
     """recPhyloXML by the rules of its schema and its paper, and NEXUS as DendroPy reads it."""
-    history, counts = found._drawn, found.counts["drawn"]
+    history, counts = findings_of(found).history, found.counts["drawn"]
     root = ElementTree.fromstring(recphyloxml_text(history))
     hosts, lives = root.find("spTree"), {}
     for clade in root.iter("clade"):

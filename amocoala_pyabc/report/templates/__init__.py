@@ -8,8 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from ...core.events import EVENTS
+from ...data.tanglegram import uncertainty_of
 from ...figures.style import COLOURS, LOOKS, TITLES
 from ...io.description import describe_lengths
+from ...methods.reconciliation.estimate import findings_of
 from ...results.arguments import METHOD_TITLES
 from ...results.dates import timing_answer
 from ..signal_wording import null_phrase, verdict
@@ -36,7 +38,9 @@ def _environment() -> Environment:
     environment.globals.update(
         verdict=verdict, null_phrase=null_phrase, timing_answer=timing_answer
     )
-    environment.globals.update(describe_lengths=describe_lengths)
+    environment.globals.update(
+        describe_lengths=describe_lengths, findings_of=findings_of, uncertainty_of=uncertainty_of
+    )
     environment.filters["code_marked"] = _code_marked
     return environment
 
