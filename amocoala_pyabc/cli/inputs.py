@@ -54,7 +54,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Drop this share (0.25 or 25%) or number of trees from the start of a sample.  "
         "[default: 25% of a chain, else 0]",
     },
-    "prune_hosts": {"is_flag": True, "help": "Drop the hosts that have no symbiont."},
+    "prune_hosts": {
+        "is_flag": True,
+        "help": "Drop the hosts that have no symbiont. This can raise the count of cospeciations.",
+    },
     "first_column": {
         "type": click.Choice(["host", "symbiont"]),
         "help": "What the first column of the links names, where the labels cannot tell.",

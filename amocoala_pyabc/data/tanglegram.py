@@ -1,6 +1,7 @@
 """Two trees and the links between their tips."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -23,6 +24,8 @@ from .uncertainty import (
 HOW_READ = "Read the links as "
 #: Starts the entries of `changes` that concern branch lengths alone.
 ABOUT_LENGTHS = "Branch lengths: "
+#: Matches the entry of `changes` that lists the pruned hosts.
+PRUNED_HOSTS = re.compile(r"Dropped [\d,]+ hosts? with no symbiont")
 
 
 class Tanglegram:
@@ -133,6 +136,16 @@ def labelled_symbionts(data: Tanglegram) -> LabelledTree:
 def notable(changes: Iterable[str]) -> list[str]:
     """The changes to warn of."""
     return [change for change in changes if not change.startswith(HOW_READ)]
+
+
+def pruning_warnings(data: Tanglegram) -> list[str]:
+    """What a reconciliation must say if reading dropped the hosts that have no symbiont."""
+    warning = (
+        "Hosts that were examined and had no symbiont are evidence. Without them the symbionts "
+        "look evenly spread, which the reconciliation takes for cospeciation, so its count may be "
+        "too high. Use --prune-hosts only for hosts that were never examined."
+    )
+    return [warning] * any(map(PRUNED_HOSTS.match, data.changes))
 
 
 def counts(data: Tanglegram) -> dict[str, int]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.phrases import counted, listed, shown
-from ..data.tanglegram import Tanglegram, notable
+from ..data.tanglegram import PRUNED_HOSTS, Tanglegram, notable
 from .annotating import inspect
 from .builder import build_tanglegram, match_shared_links
 from .clade_trees import CladeTree, clades_of, tree_to_scan, trees_of
@@ -24,7 +24,7 @@ from .tree_preparation import OTHER_METHODS_USE
 
 # What building a clade's tanglegram says of things that a screen does to every clade.
 _ROUTINE = re.compile(
-    r"Dropped [\d,]+ hosts? with no symbiont|Took the root of the symbiont tree as unknown"
+    rf"{PRUNED_HOSTS.pattern}|Took the root of the symbiont tree as unknown"
     r"|The symbiont tree had \d+ children at its root|Rooted \w+ symbiont tree"
 )
 # A screen runs no ABC method, so what those make of an uncertain tree would only mislead.

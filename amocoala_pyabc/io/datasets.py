@@ -1,4 +1,4 @@
-"""The named data sets: two synthetic ones that ship here, and the four of the article."""
+"""The named data sets: three synthetic ones that ship here, and the four of the article."""
 
 import hashlib
 import os
@@ -17,7 +17,7 @@ _SHA256 = {
     "SBL": "29fdc9eb389196fe5812d5a2f2f7ff1f77c44907ee6c07be40967ff424265970",
     "SFC": "a655c1ffa75008294d021bb530fcf4acbac56ee0936864be1754d02a8d1b5d54",
 }
-_DEMOS = ("demo", "demo-dated")
+_DEMOS = ("demo", "demo-dated", "demo-regions")
 _SUBFOLDERS = (".", "article", "data/article")
 _TIMEOUT_SECONDS = 15
 
@@ -34,6 +34,15 @@ def locate(source: str | os.PathLike[str]) -> tuple[str | os.PathLike[str], str]
         raise InputError(f"There is no data set {name!r}. Choose {names}.")
     name = name.upper()
     return _in_data_folder(name) or _downloaded(name), name
+
+
+def locate_traits(source: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    """The table of host traits of "dataset:NAME". A path stays as it is."""
+    if not (isinstance(source, str) and source.startswith("dataset:")):
+        return source
+    if source.lower() != "dataset:demo-regions":
+        raise InputError(f"{source} has no host traits. Only dataset:demo-regions has them.")
+    return Path(__file__).with_name("demo-regions.csv")
 
 
 def _in_data_folder(name: str) -> Path | None:

@@ -14,7 +14,8 @@ from ..data.ages import (
     root_age,
 )
 from ..data.dating_errors import dating_errors
-from ..data.tanglegram import HOW_READ, Tanglegram, counts, uncertainty_of
+from ..data.predictors import Predictors
+from ..data.tanglegram import HOW_READ, Tanglegram, counts, pruning_warnings, uncertainty_of
 from ..data.tree import Tree
 from .parsed import SIDES, Side
 
@@ -120,7 +121,7 @@ def _n_clade_names(data: Tanglegram, side: Side) -> int:
     return sum(map(bool, getattr(data, side).annotations.names))
 
 
-def summary(data: Tanglegram) -> dict[str, Any]:
+def summary(data: Tanglegram, predictors: Predictors | None = None) -> dict[str, Any]:
     found: dict[str, Any] = {**counts(data), "changes": list(data.changes)}
     found["branch_lengths"] = {
         **{side: _lengths_summary(getattr(data, side)) for side in SIDES},
@@ -138,10 +139,17 @@ def summary(data: Tanglegram) -> dict[str, Any]:
             }
             for side, of_tree in zip(SIDES, uncertainty[:2], strict=True)
         } | {"symbiont_root_unknown": uncertainty.symbiont_root_unknown}
+    if predictors:
+        found["predictors"] = {
+            "kinds": predictors.kinds,
+            "within": predictors.within,
+            "notes": list(predictors.notes),
+            "warnings": list(predictors.warnings),
+        }
     return found
 
 
-def description(data: Tanglegram) -> str:
+def description(data: Tanglegram, predictors: Predictors | None = None) -> str:
     n_hosts_of = [len(hosts) for hosts in data.links.values()]
     n_empty = data.n_hosts - len(set(data.link_indices[:, 1].tolist()))
     n_widespread = sum(n > 1 for n in n_hosts_of)
@@ -156,8 +164,8 @@ def description(data: Tanglegram) -> str:
     rows += _uncertainty_rows(data)
     how_read = [change for change in data.changes if change.startswith(HOW_READ)]
     lines = [f"{title:<22}{number:>6}  {remark}".rstrip() for title, number, remark in rows]
-    lines += [*describe_lengths(data).sentences, *_dating_sentences(data)]
-    return "\n".join([data.name, *lines, *how_read])
+    lines += [*describe_lengths(data).sentences, *_dating_sentences(data), *pruning_warnings(data)]
+    return "\n".join([data.name, *lines, *how_read, *(predictors.notes if predictors else ())])
 
 
 def _uncertainty_rows(data: Tanglegram) -> Iterator[tuple[str, int, str]]:

@@ -25,15 +25,16 @@ _SHARED_SUFFIX = "_symbiont"
 _PLAIN_IN_CSV = re.compile(r"""[^,;:|'"]+""")
 
 
-def nexus_text(data: Tanglegram) -> str:
-    """NEXUS for Jane, Coala and AmoCoala. It has no branch lengths, which they do not use."""
+def nexus_text(data: Tanglegram, *, lengths: bool = False) -> str:
+    """NEXUS for Jane, Coala and AmoCoala, which use no branch `lengths`."""
+    host, symbiont = (t.newick(_jane_label, lengths=lengths) for t in (data.host, data.symbiont))
     hosts = [_jane_label(name) for name in data.host.tip_names]
     symbionts = [_jane_label(name) for name in data.symbiont.tip_names]
     links = ",\n".join(f"\t\t{symbionts[s]}: {hosts[h]}" for s, h in data.link_indices.tolist())
     return (
         "#NEXUS\n"
-        f"BEGIN HOST;\n\tTREE * Host = {data.host.newick(_jane_label)}\nENDBLOCK;\n\n"
-        f"BEGIN PARASITE;\n\tTREE * Parasite = {data.symbiont.newick(_jane_label)}\nENDBLOCK;\n\n"
+        f"BEGIN HOST;\n\tTREE * Host = {host}\nENDBLOCK;\n\n"
+        f"BEGIN PARASITE;\n\tTREE * Parasite = {symbiont}\nENDBLOCK;\n\n"
         f"BEGIN DISTRIBUTION;\n\tRANGE\n{links}\n\t;\nEND;\n"
     )
 

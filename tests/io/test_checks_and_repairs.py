@@ -20,6 +20,7 @@ from input_samples import (
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.data.tanglegram import from_record, to_record
+from amocoala_pyabc.io.description import description
 from amocoala_pyabc.io.repairs import single_host
 
 XY = "(x,y);"
@@ -176,3 +177,8 @@ def test_single_host_keeps_one_of_each_symbionts_own_hosts():
         seen |= {(s, host) for s, hosts in kept.links.items() for host in hosts}
     assert seen == set(PAIRS)
     assert "(seed 19), which removed 2 links" in kept.changes[-1]
+
+
+def test_check_says_that_pruning_hosts_can_raise_the_count():
+    assert "too high" in description(read_quietly("((a,b),c);", XY, XY_LINKS, prune_hosts=True))
+    assert "too high" not in description(read_quietly("(a,b);", XY, XY_LINKS, prune_hosts=True))

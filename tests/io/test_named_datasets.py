@@ -43,7 +43,9 @@ def test_the_demo_ships_and_is_labelled_synthetic():
 
 
 def test_an_unknown_name_lists_the_choices():
-    with pytest.raises(amo.InputError, match="Choose demo, demo-dated, AP, MP, SBL, SFC"):
+    with pytest.raises(
+        amo.InputError, match="Choose demo, demo-dated, demo-regions, AP, MP, SBL, SFC"
+    ):
         amo.load("gophers")
 
 

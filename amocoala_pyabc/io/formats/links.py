@@ -33,11 +33,7 @@ def links_of_table(table: Table, taxa: Taxa, options: Options) -> ParsedLinks:
 
 def links_of_object(links: Any, origin: str, taxa: Taxa, options: Options) -> ParsedLinks:
     """Read a DataFrame, a mapping or Series of symbiont to hosts, or an iterable of pairs."""
-    if getattr(getattr(links, "index", None), "nlevels", 1) > 1:
-        # Grouping by host and symbiont puts the pairs in the index.
-        links = links.reset_index(allow_duplicates=True)
-    if hasattr(links, "columns") and hasattr(links, "itertuples"):
-        table = table_of_cells(origin, _rows_of_frame(links), taxa, is_frame=True)
+    if table := table_of_frame(links, origin, taxa):
         return links_of_table(table, taxa, options)
     parsed = ParsedLinks(origin, "symbiont" if isinstance(links, Mapping) else None)
     for pair in _members(links.items() if hasattr(links, "items") else links):
@@ -51,6 +47,16 @@ def links_of_object(links: Any, origin: str, taxa: Taxa, options: Options) -> Pa
         if seconds := sorted(filter(None, map(cell_text, _members(members[1])))):
             parsed.add(cell_text(members[0]), seconds)
     return parsed
+
+
+def table_of_frame(frame: Any, origin: str, taxa: Taxa) -> Table | None:
+    """None unless it is a DataFrame, or a Series with several levels in its index."""
+    if getattr(getattr(frame, "index", None), "nlevels", 1) > 1:
+        # Grouping by host and symbiont puts the pairs in the index.
+        frame = frame.reset_index(allow_duplicates=True)
+    if not (hasattr(frame, "columns") and hasattr(frame, "itertuples")):
+        return None
+    return table_of_cells(origin, _rows_of_frame(frame), taxa, is_frame=True)
 
 
 def _is_label(value: Any) -> bool:
@@ -79,5 +85,5 @@ def _rows_of_frame(frame: Any) -> Iterator[Row]:
 
 def _frame_cell(value: Any) -> str:
     if isinstance(value, list | tuple | set | frozenset):
-        return ",".join(sorted(map(cell_text, value)))
+        return ";".join(sorted(map(cell_text, value)))
     return cell_text(value)

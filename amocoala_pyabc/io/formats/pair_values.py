@@ -99,7 +99,8 @@ class ValueColumn:
             return False
         left, right, own = (column.index for column in (*self.labels, self.column))
         said = {(row.cell(left), row.cell(right), presence(row.cell(own))) for row in self.rows()}
-        return any(
+        said = {one for one in said if self.column.taxa.names(one[0])}
+        return len({one[-1] for one in said}) > 1 and any(
             len(said) > len({(one[at], one[-1]) for one in said}) == len({one[at] for one in said})
             for at in (0, 1)
         )

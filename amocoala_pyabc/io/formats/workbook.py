@@ -1,4 +1,4 @@
-"""The sheet of an .xlsx workbook that holds the links."""
+"""The sheets of an .xlsx workbook, as tables."""
 
 import re
 import sys
@@ -22,13 +22,19 @@ from .table import Row, Table
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 
 
-def table_of_workbook(file: File, taxa: Taxa, changes: list[str]) -> Table:
-    sheets = {
+def sheets_of(file: File, taxa: Taxa) -> dict[str, Table]:
+    """The visible sheets that are not empty, by title."""
+    if not (sheets := _read_sheets(file, taxa)):
+        raise InputError(f"{file.path} has no visible sheet with a table. Add or unhide one.")
+    return {
         title: table_of_cells(f"{file.path}, sheet {shown(title)}", rows, taxa)
-        for title, rows in _read_sheets(file, taxa).items()
+        for title, rows in sheets.items()
     }
-    if not sheets:
-        raise InputError(f"{file.path} has no visible sheet with links. Add or unhide one.")
+
+
+def table_of_workbook(file: File, taxa: Taxa, changes: list[str]) -> Table:
+    """The sheet that holds the links."""
+    sheets = sheets_of(file, taxa)
     counts = {title: table.count_tips(taxa) for title, table in sheets.items()}
     fitting = [title for title in sheets if all(counts[title])]
     if len(fitting) > 1:
@@ -67,7 +73,6 @@ def _may_hold_links(table: Table, taxa: Taxa) -> bool:
 
 
 def _read_sheets(file: File, taxa: Taxa) -> dict[str, list[Row]]:
-    """The visible sheets that are not empty."""
     import openpyxl
 
     def opened(data_only: bool) -> Any:
@@ -94,7 +99,7 @@ def _read_sheets(file: File, taxa: Taxa) -> dict[str, list[Row]]:
     except Exception as error:  # A damaged archive fails in any of a dozen ways.
         raise InputError(
             f"{file.path} is damaged, or is an archive but no .xlsx workbook "
-            f"({type(error).__name__}). Save the links again as .xlsx or CSV."
+            f"({type(error).__name__}). Save the table again as .xlsx or CSV."
         ) from error
     return {title: rows for title, rows in sheets.items() if rows}
 
