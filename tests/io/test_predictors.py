@@ -96,6 +96,7 @@ LAYOUTS_OF_MATRIX = {
     "title and note": [["Distances, in km"], ["host", *HOSTS], *MATRIX[1:], ["Source: a map"]],
     "write.table": [HOSTS, *MATRIX[1:]],
     "rows in another order": [MATRIX[0], *MATRIX[:0:-1]],
+    "row names last": [row[::-1] for row in MATRIX],
     "no row names": [HOSTS, *(row[1:] for row in MATRIX[1:])],
     "numbered rows": [MATRIX[0], *([n, *row[1:]] for n, row in enumerate(MATRIX[1:], 1))],
     "another host": [
@@ -187,6 +188,7 @@ def test_the_other_cells_tell_what_a_comma_means(tmp_path, cells, numbers):
         ([1, 2, "NA", "?", ""], "no value for 3 of the 5 hosts.*'vole', 'hare', 'pika'"),
         (["NA"] * 5, "no value for 5 of the 5 hosts"),
         ([1, 2, "ca. 3", 4, 5], "line 4: 'ca. 3' is not a number"),
+        (["a", "a", "b\x1b", "b", "b"], "line 4: .* holds a line break or a control character"),
         ([1, 2, "inf", 4, 5], "line 4: 'inf' is not a number"),
         ([1, 2, "1,300", 4, 5], "line 4: the comma in '1,300' may mark decimals or thousands"),
     ],

@@ -28,6 +28,14 @@ class Matrix(HostTable):
     def read(self, name: str, header: Row) -> tuple[Predictor, str]:
         """The matrix, and how it was read."""
         body = [row for row in self.rows if row.number > header.number and self._holds_data(row)]
+        last = max((row.width for row in body), default=1) - 1
+        if (
+            any(self._is_name(row.cell(last)) for row in body)
+            and header.cell(last) not in self.hosts
+        ):
+            header, *body = (
+                Row(row.number, [row.cell(last), *row.cells[:last]]) for row in (header, *body)
+            )
         first = [row.cell(0) for row in body]
         is_labelled = self._has_row_labels(header, body)
         has_corner = not header.cell(0) or (
@@ -64,9 +72,12 @@ class Matrix(HostTable):
         is_value = has_no_value(cell) or any(number_in(cell, mark) is not None for mark in ".,")
         return row.width > 1 or is_value or cell in self.hosts
 
+    def _is_name(self, cell: str) -> bool:
+        return cell in self.hosts and number_in(cell, ".") is None
+
     def _has_row_labels(self, header: Row, body: Sequence[Row]) -> bool:
         first = {row.cell(0) for row in body}
-        if any(cell in self.hosts and number_in(cell, ".") is None for cell in first):
+        if any(map(self._is_name, first)):
             return True
         # Where tips are numbers, values match them too. But labels come once, and take a column.
         is_wider = header.cell(0) not in first or any(row.width > header.width for row in body)

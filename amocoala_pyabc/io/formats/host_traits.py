@@ -9,6 +9,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.phrases import shown
 from ...data.predictors import Predictor
+from ..labels import UNWRITABLE
 from .columns import column_named, find_named, is_called
 from .headings import Evidence, evidence_of
 from .host_tables import ROWS_TO_SEARCH, Hosts, HostTable
@@ -107,6 +108,10 @@ class Traits(HostTable):
         place = f"{column_named(at, self.headings[at])} of {self.name}"
         filled = [(r, host, r.cell(at)) for r, host in self._of_hosts if r.cell(at)]
         cells = {cell: row for row, _, cell in reversed(filled) if not has_no_value(cell)}
+        for cell in filter(UNWRITABLE.search, cells):
+            raise self.table.error(
+                cells[cell], f"{shown(cell)} holds a line break or a control character. Remove it."
+            )
         n_numbers = sum(any(number_in(cell, mark) is not None for mark in ".,") for cell in cells)
         if as_categories or 2 * n_numbers <= len(cells):
             if all(re.fullmatch("[A-Z]{2}", c) for c in cells) and "NA" in (f[2] for f in filled):
