@@ -25,7 +25,7 @@ from .prior import UndatedPrior
 from .resolution_moves import run_sweep
 from .scaled_float import SCALED_FLOAT
 from .scaled_tables import classes_for, fill_for_vector
-from .simulation import ForwardSimulator
+from .simulation import ForwardSimulator, UndatedSimulator
 from .tables import make_tables
 from .weights import LIMITS, OF_SPREADS, PARAMETERS
 
@@ -83,6 +83,9 @@ class UndatedModel(TopologyModel):
         tables = make_tables(self.trees, SCALED_FLOAT, classes_for(self.trees, vector), keep="all")
         fill_for_vector(self.trees, tables, vector, False)
         return UndatedBacktracker(self.trees, tables)
+
+    def simulator(self) -> UndatedSimulator:
+        return UndatedSimulator(self.trees)
 
     def simulate(
         self, vector: np.ndarray, rng: np.random.Generator, tips: tuple[int, int]
