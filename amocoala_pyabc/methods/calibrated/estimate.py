@@ -11,9 +11,10 @@ from ...data.tanglegram import Tanglegram
 from ...storage.database import Database
 from ..abc_estimate import AbcEstimate, read_estimate
 from ..estimate import MANY_ASSOCIATIONS
+from ..predictive_check import MISFIT_P_VALUE, fit_table
 from . import misfit
+from .names import meaning_of
 
-MISFIT_P_VALUE = 0.05
 FEWEST_EFFECTIVE_DRAWS = 200
 # In units of the learned summary's own error; a run of a well-fitting model ends under 1.
 # At this epsilon the intervals are a fifth too wide.
@@ -48,7 +49,9 @@ class CalibratedEstimate(AbcEstimate):
     @cached_property
     def fit(self) -> pd.DataFrame | None:
         """For each statistic: its value, the range that the model expects, and if it is `off`."""
-        return None if self._observed is None else misfit.fit_table(self._observed, self.replicates)
+        if self._observed is None:
+            return None
+        return fit_table(self._observed, self.replicates, meaning_of)
 
     @property
     def _misfits(self) -> bool:

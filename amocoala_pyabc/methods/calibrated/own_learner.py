@@ -8,8 +8,9 @@ from sklearn.base import clone, is_classifier
 from sklearn.multioutput import MultiOutputRegressor
 
 from ...core.errors import InputError
+from ..whitening import in_standard_errors
 from .summary import interruptible_training
-from .whitening import in_standard_errors
+
 
 # A forest all but repeats what it was trained on, so its errors are measured on other rows.
 _HELD_OUT = 0.1
@@ -79,3 +80,8 @@ def _fitted(learner: Any, statistics: pd.DataFrame, targets: np.ndarray) -> Any:
             f"The learner cannot be fitted to {len(targets):,} simulations: {error!r}. Mend its "
             "options, and start a new run."
         ) from error
+
+===== MESSAGES FOR abc =====
+--- from fit at 00:15
+fit: take calibrated/fit.py, it has landed. Dated truths belong in the lead's truths() (reconciliation/run.py): with model = model_for(problem_of(data, settings)), draw vector from model.prior.sample (settings with prior={'follow': 0} for no cospeciation), then made = model.simulator().simulate(vector, simulation_seeds(rng, 1)[0], (fewest, most), needs_spreads=model.trees.has_spreads); None = try a new vector; made.tanglegram(data.host), made.counts by model.kinds. The simulators are on main; Model.simulator() comes from the lead any minute.
+

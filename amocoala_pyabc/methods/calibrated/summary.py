@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...core.compiling import kernel
-from .whitening import in_standard_errors, whitener
+from ..whitening import in_standard_errors, whitener
 
 _HIDDEN_UNITS = 32
 _BATCH = 512

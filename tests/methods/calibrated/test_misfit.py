@@ -13,7 +13,9 @@ from strategies import random_newick
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.methods.calibrated import misfit
+from amocoala_pyabc.methods.calibrated.names import meaning_of
 from amocoala_pyabc.methods.calibrated.stopping_rule import levels_off_too_high
+from amocoala_pyabc.methods.predictive_check import fit_table
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +68,7 @@ def test_an_unresolved_posterior_is_put_down_to_the_misfit(one_each, tmp_path):
 def test_a_broken_correlation_is_named_when_no_single_statistic_is_off():
     common, noise = np.random.default_rng(1).normal(size=(2, 999))
     simulated = pd.DataFrame({"cherries": common, "size": common + noise / 20, "other": noise**2})
-    table = misfit.fit_table({"cherries": 1.0, "size": -1.0, "other": 1.0}, simulated)
+    table = fit_table({"cherries": 1.0, "size": -1.0, "other": 1.0}, simulated, meaning_of)
     [reason] = misfit.reasons(table)
     assert "sister symbionts is higher" in reason and "your statistic size is lower" in reason
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from sklearn.neural_network import MLPRegressor
 
-from amocoala_pyabc.methods.calibrated.fit import outlier_p_value
 from amocoala_pyabc.methods.calibrated.summary import Summary, learn_summary
+from amocoala_pyabc.methods.predictive_check import outlier_p_value
 
 
 def noisy_view(rng, size):
