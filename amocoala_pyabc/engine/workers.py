@@ -12,9 +12,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..core.events import EVENTS
-from ..storage.columns import Chunk, Columns, concatenate
+from ..storage.columns import PARAMETER, Chunk, Columns, columns_of, concatenate
 
 #: Takes vectors and their seeds. Gives statistics, and the `position` of the vector of each row.
+#: Vectors that are not (pc, pd, ps, pl) it gives back too, in `PARAMETER` columns.
 Job = Callable[[np.ndarray, np.ndarray], Columns]
 
 #: Gives up to `size` vectors and their seeds from `start` on; none when there are no more.
@@ -114,7 +115,8 @@ def in_order(
             recent_vectors = 0.7 * recent_vectors + len(thetas)
             wanted = int(workers.task_seconds * recent_vectors / recent_seconds)
             size = max(1, min(wanted, 2 * size))
-            vectors = dict(zip(EVENTS, thetas[columns["position"]].T, strict=True))
+            is_named = any(name.startswith(PARAMETER) for name in columns)
+            vectors = {} if is_named else columns_of(EVENTS, thetas[columns["position"]])
             place = {"position": first + columns.pop("position")}
             yield Chunk(first + len(thetas), place | vectors | columns)
     finally:

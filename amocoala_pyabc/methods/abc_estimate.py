@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from ..core.events import EVENTS
 from ..parts.descriptions import rebuild
 from ..parts.sparse import powers_of_dirichlet
+from ..storage.columns import PARAMETER, in_column_order
 from ..storage.database import Database, check_path
 from .estimate import Estimate
 
@@ -37,7 +37,8 @@ class AbcEstimate(Estimate):
         table = pd.DataFrame(rows, columns=["t", "id", "weight", "distance", "name", "value"])
         self.epsilons = table.groupby("t")["distance"].max().tolist()
         last = table[table["t"] == table["t"].max()]
-        vectors = last.pivot(index="id", columns="name", values="value")[list(EVENTS)]
+        self._names = in_column_order(last["name"])
+        vectors = last.pivot(index="id", columns="name", values="value")[list(self._names)]
         scores = last.groupby("id")[["weight", "distance"]].first()
         self.accepted = vectors.join(scores).reset_index(drop=True).rename_axis(columns=None)
         self._vectors, self._weights = vectors.to_numpy(float), scores["weight"].to_numpy(float)
@@ -59,7 +60,8 @@ class AbcEstimate(Estimate):
         """Every vector that the finished rounds scored, with its statistics and its fate."""
         table = pd.DataFrame(self._database.scored(self._method, 0, len(self.epsilons) - 1))
         table.insert(0, "round", table.pop("t") + 1)
-        return table.drop(columns="position").astype({"failed": bool} if "failed" in table else {})
+        table = table.drop(columns="position").astype({"failed": bool} if "failed" in table else {})
+        return table.rename(columns=lambda name: name.removeprefix(PARAMETER))
 
     @cached_property
     def history(self) -> Any:

@@ -45,7 +45,8 @@ class Settings(Declared):
         "Concentrations; 0 fixes an event at zero.",
         metavar="PC,PD,PS,PL",
         shown="1,1,1,1",
-        doc="A `Dirichlet`, or any pyABC distribution of pc, pd, ps and pl.",
+        doc="A `Dirichlet`, or any pyABC distribution of pc, pd, ps and pl, or of the parameters "
+        "of your `simulator`.",
     )
 
     def __post_init__(self) -> None:

@@ -117,7 +117,10 @@ def by_rows(prior: DistributionBase) -> Any:
 def check_prior(prior: Any) -> None:
     """Refuse a prior that could not drive a run."""
     if not isinstance(prior, DistributionBase):
-        raise InputError(f"prior must be a Dirichlet or a pyABC DistributionBase, not {prior!r}.")
+        raise InputError(
+            "prior must be a Dirichlet or a pyABC DistributionBase, such as a pyabc.Distribution, "
+            f"not {prior!r}."
+        )
     rows = rows_of(prior)
     draws, again = (rows.draw(np.random.default_rng(0), _DRAWS_TO_CHECK_A_PRIOR) for _ in range(2))
     if not np.all(rows.density(draws) > 0):

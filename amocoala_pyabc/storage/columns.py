@@ -34,13 +34,17 @@ def matrix_of(columns: Columns, names: Sequence[str]) -> np.ndarray:
     return np.column_stack([columns[name] for name in names])
 
 
+def columns_of(names: Sequence[str], matrix: np.ndarray) -> Columns:
+    return dict(zip(names, matrix.T, strict=True))
+
+
 def in_column_order(parameters: Iterable[str]) -> tuple[str, ...]:
     """The events first, then the other names as pyABC sorts them."""
     names = set(parameters)
     return *(event for event in EVENTS if event in names), *sorted(names - set(EVENTS))
 
 
-def vector_columns(columns: Columns) -> Sequence[str]:
+def vector_columns(columns: Iterable[str]) -> Sequence[str]:
     return [name for name in columns if name.startswith(PARAMETER)] or EVENTS
 
 

@@ -79,6 +79,7 @@ def infer(
     exact_failures: bool | None = None,
     particles: int | None = None,
     simulations: int | None = None,
+    simulator: Any = None,
     statistics: Any = None,
     builtin_statistics: Sequence[str] | None = None,
     learner: Any = None,
@@ -101,14 +102,15 @@ def infer(
     resume: bool = False,
     progress: bool = False,
 ) -> Result:
-    """Estimate the four event probabilities of `data`, by one method or several.
+    """Estimate the four event probabilities of `data`, or the parameters of your `simulator`.
 
     A setting that the chosen method would not use is refused. A run that cannot finish raises
     `RunError`, whose `result` holds the finished rounds.
 
     Parameters:
-        method: "published" (the default), "calibrated", "both" of those, "reconciliation" or
-            "all". The published scheme's mean is no estimate to quote: use "calibrated" for the
+        method: "published", "calibrated", "both" of those, "reconciliation" or "all". The
+            default is "published", or "calibrated" with a `simulator`.
+            The published scheme's mean is no estimate to quote: use "calibrated" for the
             four probabilities, or `reconcile` for the history of your trees.
 
     Returns:
@@ -121,6 +123,8 @@ def infer(
         ['pc', 'pd', 'ps', 'pl']
     """
     options = {name: value for name, value in locals().items() if name in DECLARED}
+    if simulator is not None and method not in (None, "calibrated"):
+        raise InputError("Only the calibrated method can run your simulator. Leave method out.")
     if db is None:
         if resume:
             raise InputError("resume needs the db= of the run to go on with.")
@@ -134,7 +138,8 @@ def infer(
             raise InputError(
                 f"{location.path} exists. Go on with it with resume=True, or choose another db."
             )
-        plan = plan_for(data, location, method, options, resume=resume, usual="published")
+        usual = "published" if simulator is None else "calibrated"
+        plan = plan_for(data, location, method, options, resume=resume, usual=usual)
         return analyse(data, location, plan, Running(threads, client, sampler, progress))
 
 

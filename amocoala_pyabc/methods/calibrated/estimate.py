@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.events import EVENTS
 from ...data.tanglegram import Tanglegram
+from ...storage.columns import vector_columns
 from ...storage.database import Database
 from ..abc_estimate import AbcEstimate, read_estimate
 from ..estimate import MANY_ASSOCIATIONS
@@ -35,6 +35,7 @@ class CalibratedEstimate(AbcEstimate):
     def __init__(self, database: Database, run_id: int) -> None:
         super().__init__(database, run_id)
         self.fit_p_value: float | None = database.get("fit_p_value")
+        self._is_own = database.get("settings").get("simulator") is not None
         self.finished = self.fit_p_value is not None
         self._observed: dict[str, float] | None = database.get("statistics")
         self._resolution: float = database.get("resolution", self.epsilons[-1])
@@ -44,7 +45,9 @@ class CalibratedEstimate(AbcEstimate):
         """The vector and the statistics of each tanglegram that the check of fit simulated."""
         if self._observed is None:
             return None
-        return pd.DataFrame(self._database.scored("fit", 0, 0))[[*EVENTS, *self._observed]]
+        table = pd.DataFrame(self._database.scored("fit", 0, 0))
+        names = [*self._names, *self._observed]
+        return table[[*vector_columns(table), *self._observed]].set_axis(names, axis=1)
 
     @cached_property
     def fit(self) -> pd.DataFrame | None:
@@ -52,6 +55,10 @@ class CalibratedEstimate(AbcEstimate):
         if self._observed is None:
             return None
         return fit_table(self._observed, self.replicates, meaning_of)
+
+    @property
+    def _has_probabilities(self) -> bool:
+        return not self._is_own
 
     @property
     def _misfits(self) -> bool:
@@ -83,14 +90,17 @@ class CalibratedEstimate(AbcEstimate):
         return {"posterior.csv": self.accepted}
 
     def _columns(self) -> list[list[str]]:
-        return self._mean_and_interval("calibrated mean")
+        if not self._is_own:
+            return self._mean_and_interval("calibrated mean")
+        ends = (f"{low:.3g} to {high:.3g}" for low, high in self.interval(0.9).to_numpy())
+        return [["calibrated mean", *(f"{x:.3g}" for x in self.mean)], ["90% interval", *ends]]
 
     def _note(self) -> str:
         fit = "" if self.fit_p_value is None else f" Fit p-value {self.fit_p_value:.2g}."
         return f"effective sample size {self.effective_sample_size:.0f}.{fit}"
 
     def _cautions(self, data: Tanglegram) -> Iterator[str]:
-        if data.multiple_associations > MANY_ASSOCIATIONS * data.n_symbionts:
+        if not self._is_own and data.multiple_associations > MANY_ASSOCIATIONS * data.n_symbionts:
             yield (
                 "With this many multiple associations, spreads copy much of your own symbiont tree "
                 "into each simulation. The calibrated intervals can then be too narrow, and lean "
@@ -119,17 +129,20 @@ class CalibratedEstimate(AbcEstimate):
             )
 
     def _words_of_misfit(self) -> Iterator[str | None]:
+        model = "Your simulator" if self._is_own else "AmoCoala's model"
         yield (
-            "AmoCoala's model rarely produces data like yours (posterior predictive p = "
+            f"{model} rarely produces data like yours (posterior predictive p = "
             f"{self.fit_p_value:.2g})."
         )
         yield from self._reasons[:_REASONS_IN_A_WARNING]
         yield self._cause
         yield (
-            "So the calibrated probabilities are the model's nearest imitation of your data, and "
-            "their intervals need not hold the true ones. The published scheme and its costs rest "
-            "on the same model, and are no safer."
+            f"So the calibrated {'parameters' if self._is_own else 'probabilities'} are the "
+            "model's nearest imitation of your data, and their intervals need not hold the true "
+            "ones."
         )
+        if not self._is_own:
+            yield "The published scheme and its costs rest on the same model, and are no safer."
 
 
 read = partial(read_estimate, CalibratedEstimate, "calibrated")

@@ -8,13 +8,13 @@ from ...engine.workers import Workers, score_all
 from ...simulation.generator import simulation_seeds
 from ...storage.columns import Chunk, matrix_of
 from ..predictive_check import outlier_p_value
-from .model import SizeMatchedSimulator
+from .model import MeasuringSimulator
 
 REPLICATES = 999
 
 
 def check_fit(
-    size_matched: SizeMatchedSimulator,
+    simulator: MeasuringSimulator,
     thetas: np.ndarray,
     weights: np.ndarray,
     seed: int,
@@ -25,11 +25,11 @@ def check_fit(
     rng, database = generator(seed, Stream.FIT_CHECK), journal.database
     drawn = rng.choice(thetas, REPLICATES, p=weights / weights.sum())
     seeds = simulation_seeds(rng, REPLICATES)
-    replicates = score_all(workers, size_matched.attempt_until_kept, drawn, seeds)
+    replicates = score_all(workers, simulator.attempt_until_kept, drawn, seeds)
     database.drop_scored("fit")
     database.add_scored("fit", 0, Chunk(REPLICATES, replicates))
-    names = size_matched.names
-    [observed] = matrix_of(size_matched.observed(), names)
+    names = simulator.names
+    [observed] = matrix_of(simulator.observed(), names)
     database.put(
         statistics=dict(zip(names, observed.tolist(), strict=True)),
         fit_p_value=outlier_p_value(observed, matrix_of(replicates, names)),

@@ -1,7 +1,7 @@
 """The pyABC model and distance of the calibrated method: one tanglegram for each vector."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from ...simulation.ghosts import without_repeats
 from ...simulation.layout import Forest
 from ...simulation.simulator import Simulator
 from ...simulation.spreads import SpreadTable, spread_table
-from ...storage.columns import Columns, matrix_of
-from .names import PREDICTED, STATISTICS
+from ...storage.columns import Columns, columns_of, matrix_of, vector_columns
+from .names import STATISTICS, predicted_names
 from .own_learner import OwnSummary
 from .own_statistics import OwnStatistics
 from .statistics import Statistics
@@ -24,8 +24,24 @@ from .summary import Summary
 
 #: An attempt is rejected unmeasured if its number of symbionts is off by more than this share.
 SIZE_TOLERANCE = 0.2
-BLOCK = 20_000
 _MOST_ATTEMPTS_A_REPLICATE = 20_000
+
+
+class MeasuringSimulator(Protocol):
+    """What the method needs of a model: tanglegrams, as rows of the statistics in `names`."""
+
+    parameters: tuple[str, ...]
+    names: tuple[str, ...]
+    #: Proposals are drawn this many at a time, so it is part of what a seed gives.
+    block: int
+
+    def observed(self) -> Columns: ...
+
+    def attempt_once(self, thetas: np.ndarray, seeds: np.ndarray) -> Columns: ...
+
+    def attempt_until_kept(self, thetas: np.ndarray, seeds: np.ndarray) -> Columns: ...
+
+    def why_few_are_kept(self) -> str: ...
 
 
 class SizeMatchedSimulator:
@@ -34,6 +50,9 @@ class SizeMatchedSimulator:
     Ghosts hold one symbiont for each set of hosts. Repeated sets come from duplications and
     switches. If spreads copied them, simulations would match the data without those events.
     """
+
+    parameters: tuple[str, ...] = EVENTS
+    block = 20_000
 
     def __init__(
         self,
@@ -54,14 +73,14 @@ class SizeMatchedSimulator:
 
     def observed(self) -> Columns:
         row = [*Statistics(self.data).of_data(), *self.own.of_data(self.data)]
-        return _named(self.names, np.array([row]))
+        return columns_of(self.names, np.array([row]))
 
     def attempt_once(self, thetas: np.ndarray, seeds: np.ndarray) -> Columns:
         work = self.simulator.workspace()
         forest, rows, _ = self.simulator.grow(
             work, thetas, seeds, trees=len(thetas), tips=self.tips
         )
-        return {"position": rows.copy()} | _named(self.names, self._measure(forest))
+        return {"position": rows.copy()} | columns_of(self.names, self._measure(forest))
 
     def attempt_until_kept(self, thetas: np.ndarray, seeds: np.ndarray) -> Columns:
         work, needed = self.simulator.workspace(), trees_needed(1, _MOST_ATTEMPTS_A_REPLICATE, True)
@@ -72,7 +91,7 @@ class SizeMatchedSimulator:
             )
             measured.append(self._measure(forest))
         rows = np.flatnonzero([len(one) for one in measured])
-        return {"position": rows} | _named(self.names, np.vstack(measured))
+        return {"position": rows} | columns_of(self.names, np.vstack(measured))
 
     def _measure(self, forest: Forest) -> np.ndarray:
         own = self.own.of_forest(self.simulator.data, forest)
@@ -93,27 +112,31 @@ class SummaryModel(SeededModel):
 
     def __init__(
         self,
-        size_matched: SizeMatchedSimulator,
+        simulator: MeasuringSimulator,
         summary: Summary | OwnSummary,
         inputs: Sequence[str],
     ) -> None:
-        super().__init__("AmoCoala, one tanglegram a vector")
-        self._size_matched, self.summary, self._inputs = size_matched, summary, inputs
+        model = "AmoCoala" if isinstance(simulator, SizeMatchedSimulator) else "User's own"
+        super().__init__(f"{model}, one tanglegram a vector")
+        self._predicted = predicted_names(simulator.parameters)
+        self._simulator, self.summary, self._inputs = simulator, summary, inputs
 
     def observed(self) -> dict[str, float]:
-        predicted = self.summary.predict(matrix_of(self._size_matched.observed(), self._inputs))
-        return dict(zip(PREDICTED, predicted[0].tolist(), strict=True))
+        predicted = self.summary.predict(matrix_of(self._simulator.observed(), self._inputs))
+        return dict(zip(self._predicted, predicted[0].tolist(), strict=True))
 
     def summarise(self, measured: Columns) -> Columns:
         """The same rows, with the predictions in place of the statistics."""
         predicted = self.summary.predict(matrix_of(measured, self._inputs))
-        vectors = {event: measured[event] for event in EVENTS}
-        return {"position": measured["position"]} | vectors | _named(PREDICTED, predicted)
+        vectors = {name: measured[name] for name in vector_columns(measured)}
+        return {"position": measured["position"]} | vectors | columns_of(self._predicted, predicted)
 
     def _job(self, summarise: Callable[[Any], dict]) -> SeededJob:
         # Workers only measure, so a user's learner stays in this process.
-        why = self._size_matched.why_few_are_kept()
-        return SeededJob(self._size_matched.attempt_once, Stream.CALIBRATED, BLOCK, why)
+        why = self._simulator.why_few_are_kept()
+        return SeededJob(
+            self._simulator.attempt_once, Stream.CALIBRATED, self._simulator.block, why
+        )
 
 
 class SummaryDistance(ColumnDistance):
@@ -123,13 +146,9 @@ class SummaryDistance(ColumnDistance):
         self._observed, self._whitening = observed, whitening
 
     def _of_columns(self, statistics: Mapping[str, Any]) -> Any:
-        gaps = [statistics[name] - self._observed[name] for name in PREDICTED]
+        gaps = [statistics[name] - value for name, value in self._observed.items()]
         along_axes = (sum(map(np.multiply, gaps, axis)) for axis in self._whitening.T)
         return np.sqrt(sum(map(np.square, along_axes)))
 
     def get_config(self) -> dict[str, Any]:
         return {"name": type(self).__name__, "whitening": self._whitening.tolist()}
-
-
-def _named(names: Sequence[str], matrix: np.ndarray) -> Columns:
-    return dict(zip(names, matrix.T, strict=True))

@@ -1,9 +1,10 @@
 """The built-in statistics of a tanglegram: their names, and what each means in plain words."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ...core.events import EVENT_NAMES, EVENTS
+from ...core.events import EVENT_NAMES
 from ...core.phrases import in_words
 
 
@@ -49,7 +50,10 @@ LIKELIHOODS = {
     for number, model in enumerate(_MODELS)
 }
 STATISTICS = (*COUNTS, *LIKELIHOODS)
-PREDICTED = tuple(f"predicted_{event}" for event in EVENTS)
+
+
+def predicted_names(parameters: Sequence[str]) -> tuple[str, ...]:
+    return tuple(f"predicted_{name}" for name in parameters)
 
 
 def meaning_of(name: str) -> str:

@@ -9,8 +9,7 @@ from sklearn.multioutput import MultiOutputRegressor
 
 from ...core.errors import InputError
 from ..whitening import in_standard_errors
-from .summary import interruptible_training
-
+from .summary import as_target, interruptible_training
 
 # A forest all but repeats what it was trained on, so its errors are measured on other rows.
 _HELD_OUT = 0.1
@@ -34,9 +33,10 @@ class OwnSummary:
     batch = 2000
 
     def __init__(
-        self, learner: Any, statistics: pd.DataFrame, thetas: np.ndarray, seed: int
+        self, learner: Any, statistics: pd.DataFrame, thetas: np.ndarray, sum_to_1: bool, seed: int
     ) -> None:
         self._names, self._free = list(statistics), np.asarray(thetas.any(axis=0))
+        self._sum_to_1 = sum_to_1
         held = max(_FEWEST_HELD_OUT, int(_HELD_OUT * len(thetas)))
         targets = thetas[held:, self._free]
         self._learner = _fitted(_seeded(learner, seed), statistics[held:], targets)
@@ -47,13 +47,16 @@ class OwnSummary:
         predicted = np.zeros((len(statistics), len(self._free)))
         if len(statistics):
             free = np.asarray(self._learner.predict(pd.DataFrame(statistics, columns=self._names)))
+            free = free[:, np.newaxis] if free.ndim == 1 else free
             if free.shape != (len(statistics), self._free.sum()) or not np.isfinite(free).all():
                 raise InputError(
-                    "The learner must predict a finite number for each free event. If it needs "
+                    "The learner must predict a finite number for each parameter. If it needs "
                     "scaled input, put it in a pipeline behind a StandardScaler."
                 )
-            # Events learned one by one miss a sum of 1, by noise that whitening would magnify.
-            predicted[:, self._free] = free - free.mean(axis=1, keepdims=True) + 1 / free.shape[1]
+            if self._sum_to_1:
+                # Events learned one by one miss that sum, by noise that whitening would magnify.
+                free = free - free.mean(axis=1, keepdims=True) + 1 / free.shape[1]
+            predicted[:, self._free] = free
         return predicted.round(_DECIMALS)
 
 
@@ -68,11 +71,11 @@ def _seeded(learner: Any, seed: int) -> Any:
 
 
 def _fitted(learner: Any, statistics: pd.DataFrame, targets: np.ndarray) -> Any:
-    """One that takes a single target is fitted once for each event."""
+    """One that takes a single target is fitted once for each parameter."""
     try:
         with interruptible_training():
             try:
-                return clone(learner).fit(statistics, targets)
+                return clone(learner).fit(statistics, as_target(targets))
             except ValueError:
                 return MultiOutputRegressor(learner).fit(statistics, targets)
     except Exception as error:
@@ -80,8 +83,3 @@ def _fitted(learner: Any, statistics: pd.DataFrame, targets: np.ndarray) -> Any:
             f"The learner cannot be fitted to {len(targets):,} simulations: {error!r}. Mend its "
             "options, and start a new run."
         ) from error
-
-===== MESSAGES FOR abc =====
---- from fit at 00:15
-fit: take calibrated/fit.py, it has landed. Dated truths belong in the lead's truths() (reconciliation/run.py): with model = model_for(problem_of(data, settings)), draw vector from model.prior.sample (settings with prior={'follow': 0} for no cospeciation), then made = model.simulator().simulate(vector, simulation_seeds(rng, 1)[0], (fewest, most), needs_spreads=model.trees.has_spreads); None = try a new vector; made.tanglegram(data.host), made.counts by model.kinds. The simulators are on main; Model.simulator() comes from the lead any minute.
-

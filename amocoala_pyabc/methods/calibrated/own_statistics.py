@@ -12,7 +12,7 @@ from ...core.errors import InputError
 from ...data.tanglegram import Tanglegram
 from ...simulation import ghosts
 from ...simulation.layout import Forest
-from ...storage.columns import BOOKKEEPING
+from ...storage.columns import BOOKKEEPING, PARAMETER
 from .names import STATISTICS
 
 _TAKEN = (*STATISTICS, *BOOKKEEPING, "t", "kept")
@@ -28,7 +28,7 @@ def check_statistics(statistics: Any) -> dict[str, Callable[[Tanglegram], float]
     for name in statistics:
         if not isinstance(name, str) or not name.isprintable() or not name:
             raise InputError(f"The name of a statistic must be printable text, not {name!r}.")
-        if name.lower() in taken:  # SQLite's columns ignore case
+        if name.lower() in taken or name.startswith(PARAMETER):  # SQLite's columns ignore case
             raise InputError(f"The name {name!r} is taken. Give that statistic another.")
         taken.add(name.lower())
     return dict(statistics)
@@ -46,7 +46,7 @@ class OwnStatistics:
             except Exception as error:
                 raise InputError(
                     f"The statistic {name!r} fails on {_described(data, which)}: {error!r}. It "
-                    "must work for any symbiont tree and links on your host tree."
+                    "must work for any tanglegram that the model can give."
                 ) from error
             if not isinstance(value, Real | np.bool_) or not math.isfinite(value):
                 raise InputError(

@@ -15,7 +15,8 @@ from ...parts.prior import Dirichlet
 from ...parts.proposals import Proposals, SeededProposals, UserPrior
 from ...parts.samplers import Chunks, RoundSampler
 from ...storage.columns import Chunk, concatenate, select, thetas_of
-from .model import BLOCK, SummaryModel
+from .model import SummaryModel
+from .settings import CalibratedSettings
 from .summary import Summary
 
 # Attempts for each simulation asked for. After the first number, a round makes do with what it
@@ -54,17 +55,20 @@ class NearestSampler(RoundSampler):
     from_prior: Proposals
     model: SummaryModel
 
-    def __init__(self, prior: DistributionBase, seed: int, simulations: int, workers: Workers):
+    def __init__(self, settings: CalibratedSettings, block: int, workers: Workers) -> None:
         super().__init__()
-        self.prior = prior if type(prior) is Dirichlet else PooledPrior(prior, seed, simulations)
-        self._seed, self._simulations, self._workers = seed, simulations, workers
+        self._seed, self._simulations = settings.seed, settings.simulations
+        self.prior, self._block, self._workers = settings.marked_prior, block, workers
+        # A user's simulator is never called outside the prior, and is slower than that anyway.
+        if type(self.prior) is not Dirichlet and settings.simulator is None:
+            self.prior = PooledPrior(self.prior, self._seed, self._simulations)
         #: The network's training simulations, while they are in memory.
         self.training: Chunk | None = None
 
     def measure(
         self, job: Job, proposals: Proposals, stream: Stream, t: int, current: Round
     ) -> Chunks:
-        take = SeededProposals(proposals, self._seed, stream, t, BLOCK).take
+        take = SeededProposals(proposals, self._seed, stream, t, self._block).take
         return in_order(self._workers, job, take, current.evaluations)
 
     def _proposals(self, prior: DistributionBase, transition: Any, t: int) -> Proposals:

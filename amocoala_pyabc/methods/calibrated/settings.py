@@ -1,6 +1,6 @@
 """The settings of the calibrated posterior."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,11 @@ from .names import STATISTICS
 class CalibratedSettings(SimulatorSettings):
     particles: int = setting(500, "--particles", int, "Draws of the calibrated posterior.")
     simulations: int = setting(20_000, "--simulations", int, "Tanglegrams in a calibrated round.")
+    simulator: Any = setting(
+        help="Your own process, in place of AmoCoala's model: a function of a dict of the "
+        "parameters that `prior` draws and a `numpy.random.Generator`. It returns a `Tanglegram`, "
+        "or None for a failed attempt."
+    )
     statistics: Any = setting(help="Your own functions of a tanglegram, by name.")
     builtin_statistics: Any = setting(help="Those that the learner sees, by name.", shown="all")
     learner: Any = setting(help="A scikit-learn regressor.", shown="a small network")
@@ -26,11 +31,39 @@ class CalibratedSettings(SimulatorSettings):
     )
 
     def __post_init__(self) -> None:
+        if not (self.simulator is None or callable(self.simulator)):
+            raise InputError(
+                f"simulator must be a function of parameters and an rng, not {self.simulator!r}."
+            )
         super().__post_init__()
         self.particles = checks.whole_number("particles", self.particles, 10, 20_000)
         self.simulations = checks.whole_number("simulations", self.simulations, 2 * self.particles)
         self._check_statistics()
         self._check_parts()
+
+    @classmethod
+    def check_given(cls, given: Mapping[str, Any], methods: Collection[str]) -> None:
+        unused = [name for name in ("root_probability", "spreads") if name in given]
+        if unused and "simulator" in given:
+            raise InputError(
+                f"{unused[0]} belongs to AmoCoala's model, and would do nothing with your "
+                "simulator. Leave it out."
+            )
+
+    @property
+    def marked_prior(self) -> Any:
+        """The prior, marked as one of any parameters if they are those of a `simulator`."""
+        from ...parts.proposals import of_any_parameters
+
+        return self.prior if self.simulator is None else of_any_parameters(self.prior)
+
+    def _check_prior(self) -> None:
+        from ...parts.proposals import check_prior
+
+        if self.simulator is None:
+            super()._check_prior()
+        else:
+            check_prior(self.marked_prior)
 
     @property
     def inputs(self) -> tuple[str, ...]:

@@ -4,10 +4,10 @@ import numpy as np
 from pyabc import History
 from pyabc.weighted_statistics import effective_sample_size
 
+from ...storage.columns import columns_of
 from ...storage.database import Database
 from .estimate import WIDEST_EPSILON
 from .model import SummaryDistance
-from .names import PREDICTED
 
 MOST_ROUNDS = 8
 #: The rounds end once one leaves epsilon above this share of the one before.
@@ -22,10 +22,10 @@ LEAST_EFFECTIVE_SHARE = 0.4
 
 def resolution(database: Database, distance: SummaryDistance, t: int) -> float:
     """A round's epsilon in standard errors, whatever distance chose its draws."""
-    query = f"SELECT {', '.join(PREDICTED)} FROM amocoala_calibrated WHERE kept AND t = ?"
     with database.reading() as connection:
-        kept = np.array(connection.execute(query, [t]).fetchall())
-    return float(distance._of_columns(dict(zip(PREDICTED, kept.T, strict=True))).max())
+        found = connection.execute("SELECT * FROM amocoala_calibrated WHERE kept AND t = ?", [t])
+        kept = columns_of([column[0] for column in found.description], np.array(found.fetchall()))
+    return float(distance._of_columns(kept).max())
 
 
 def should_stop(database: Database, distance: SummaryDistance, history: History) -> bool:

@@ -83,7 +83,12 @@ def _trained_network(features: np.ndarray, thetas: np.ndarray, seed: int) -> Any
     targets = (thetas - thetas.mean(axis=0)) / np.sqrt(thetas.var(axis=0).mean())
     with interruptible_training():
         warnings.simplefilter("ignore", ConvergenceWarning)
-        return network.fit(features.astype(np.float32), targets.astype(np.float32))
+        return network.fit(features.astype(np.float32), as_target(targets.astype(np.float32)))
+
+
+def as_target(targets: np.ndarray) -> np.ndarray:
+    """scikit-learn wants a single target as a flat array."""
+    return targets[:, 0] if targets.shape[1] == 1 else targets
 
 
 @contextmanager
@@ -104,7 +109,7 @@ def _output_layer(hidden: np.ndarray, thetas: np.ndarray) -> np.ndarray:
     from sklearn.linear_model import Ridge
 
     fitted = Ridge().fit(hidden, thetas)
-    return np.vstack([fitted.coef_.T, fitted.intercept_])
+    return np.vstack([np.atleast_2d(fitted.coef_).T, fitted.intercept_])
 
 
 def _affine(rows: np.ndarray, layer: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from contextlib import closing
 
 import numpy as np
 import pandas as pd
+from scipy.stats import rankdata
 
 from ...core.errors import InputError, Stalled
 from ...engine.journal import Journal
@@ -13,7 +14,7 @@ from ...parts.proposals import Proposals
 from ...parts.samplers import Chunks
 from ...parts.transitions import WideTransition
 from ...storage.columns import Chunk, Columns, concatenate, matrix_of, thetas_of
-from .model import SizeMatchedSimulator
+from .model import MeasuringSimulator
 from .own_learner import OwnSummary
 from .sampler import NearestSampler, goal_of
 from .settings import CalibratedSettings
@@ -29,11 +30,11 @@ _FEWEST_TO_THIN_BY = 100
 class Training:
     def __init__(
         self,
-        size_matched: SizeMatchedSimulator,
+        simulator: MeasuringSimulator,
         sampler: NearestSampler,
         settings: CalibratedSettings,
     ) -> None:
-        self._size_matched, self._sampler, self._settings = size_matched, sampler, settings
+        self._simulator, self._sampler, self._settings = simulator, sampler, settings
         self._seed = int(generator(settings.seed, Stream.LEARNER).integers(2**32))
 
     def summary(self, journal: Journal) -> Summary | OwnSummary:
@@ -43,7 +44,9 @@ class Training:
     def _proposals(self) -> Proposals:
         prior, settings = self._sampler.prior, self._settings
         plain = Proposals(prior, WideTransition(), 0)
-        pilot = _PILOT._replace(scored=round(_PILOT_SHARE * settings.simulations))
+        # Thinning is for the four probabilities.
+        share = _PILOT_SHARE if settings.simulator is None else 0
+        pilot = _PILOT._replace(scored=round(share * settings.simulations))
         succeeded = thetas_of(self._collect(pilot, plain, Watcher(), Stream.PILOT).columns)
         if len(succeeded) < _FEWEST_TO_THIN_BY:
             return plain
@@ -54,7 +57,7 @@ class Training:
         if database.get("summary") is None:
             self._sampler.training = simulated = self._simulations(journal)
             statistics = matrix_of(simulated.columns, self._settings.inputs)
-            summary = learn_summary(statistics, thetas_of(simulated.columns), self._seed)
+            summary = learn_summary(statistics, self._targets(simulated.columns), self._seed)
             database.put(summary=summary.to_record())
         database.drop_scored(journal.stage)
         return Summary.from_record(database.get("summary"))
@@ -63,8 +66,9 @@ class Training:
         """The simulations stay stored, and the same learner must learn the same from them."""
         columns, inputs = self._simulations(journal).columns, self._settings.inputs
         table = pd.DataFrame({name: columns[name] for name in inputs})
-        summary = OwnSummary(self._settings.learner, table, thetas_of(columns), self._seed)
-        predicted = summary.predict(matrix_of(self._size_matched.observed(), inputs))[0]
+        targets, sum_to_1 = self._targets(columns), self._settings.simulator is None
+        summary = OwnSummary(self._settings.learner, table, targets, sum_to_1, self._seed)
+        predicted = summary.predict(matrix_of(self._simulator.observed(), inputs))[0]
         stored = journal.database.get("summary")
         if stored is None:
             record = {"predicted": predicted.tolist(), "whitening": summary.whitening.tolist()}
@@ -77,12 +81,19 @@ class Training:
             )
         return summary
 
+    def _targets(self, columns: Columns) -> np.ndarray:
+        """A user's parameters may be of any scale and tail, so their quantiles are predicted."""
+        thetas = thetas_of(columns)
+        if self._settings.simulator is None:
+            return thetas
+        return rankdata(thetas, axis=0) / (len(thetas) + 1)
+
     def _simulations(self, journal: Journal) -> Chunk:
         goal = goal_of(2 * self._settings.particles, self._settings.simulations)
         return self._collect(goal, self._sampler.from_prior, journal, Stream.TRAINING)
 
     def _collect(self, goal: Goal, proposals: Proposals, watcher: Watcher, stream: Stream) -> Chunk:
-        job = self._size_matched.attempt_once
+        job = self._simulator.attempt_once
 
         def all_accepted(current: Round) -> Chunks:
             measured = self._sampler.measure(job, proposals, stream, 0, current)
@@ -95,6 +106,6 @@ class Training:
         if not found.is_complete:
             raise Stalled(
                 f"Only {found.scored:,} of {found.evaluations:,} attempts were of use. "
-                + self._size_matched.why_few_are_kept()
+                + self._simulator.why_few_are_kept()
             )
         return Chunk(found.evaluations, concatenate(found.parts))

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LEVEL = 0.9
-#: Each of up to twelve tests may raise this share of false alarms.
+#: Each of the three tests of a parameter may raise this share of false alarms.
 ALARM = 0.002
+_IN_WORDS = dict(zip(EVENTS, EVENT_NAMES, strict=True))
 
 
 class Calibration:
@@ -32,11 +33,13 @@ class Calibration:
                 f"The method gave no answer on any of the {len(trials)} synthetic sets. "
                 "`amocoala run` on your data will say why."
             )
-        # An event that the prior fixes at zero is always recovered.
-        self._free = [event for event in EVENTS if trials[f"true_{event}"].any()]
+        # A parameter that the prior fixes is always recovered.
+        truths = trials.filter(regex="^true_")
+        varies = truths.nunique() > 1 if len(truths) > 1 else truths.any()
+        self._free = [name.removeprefix("true_") for name in truths.columns[varies]]
 
     def _columns(self, kind: str) -> pd.DataFrame:
-        names = [f"{kind}_{event}" for event in self._free]
+        names = [f"{kind}_{name}" for name in self._free]
         return self._answered[names].set_axis(self._free, axis=1)
 
     @property
@@ -53,7 +56,7 @@ class Calibration:
 
     @property
     def coverage(self) -> pd.Series:
-        """For each event, the share of truths inside the 90% interval."""
+        """For each parameter, the share of truths inside the 90% interval."""
         truths = self._columns("true")
         return ((self._columns("low") <= truths) & (truths <= self._columns("high"))).mean()
 
@@ -68,14 +71,15 @@ class Calibration:
     def _departures(self) -> Iterator[str]:
         count, ranks = len(self._answered), self._columns("rank")
         for event, share in self.coverage.items():
-            name, inside = EVENT_NAMES[EVENTS.index(event)], round(share * count)
+            name, inside = _IN_WORDS.get(event, event), round(share * count)
             covered = f"{inside} of {count} truths lie inside, where 90% should"
             if binom.cdf(inside, count, LEVEL) < ALARM:
                 yield f"The intervals for {name} are too narrow, or misplaced: {covered}."
             elif binom.sf(inside - 1, count, LEVEL) < ALARM:
                 yield f"The intervals for {name} are too wide: {covered}."
             elif kstest(ranks[event], "uniform").pvalue < ALARM:
-                yield f"The ranks of the true {name} probability are not uniform."
+                what = f"{name} probability" if event in EVENTS else name
+                yield f"The ranks of the true {what} are not uniform."
 
     def summary(self) -> dict[str, Any]:
         """The contents of `calibration.json`."""
@@ -89,7 +93,7 @@ class Calibration:
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """For each event: the estimates against the truths, coverage, and the ranks."""
+        """For each parameter: the estimates against the truths, coverage, and the ranks."""
         from ...figures.calibration import plot_calibration
 
         return plot_calibration(
@@ -104,7 +108,7 @@ def as_text(found: Calibration) -> str:
     """For a terminal, without the warnings."""
     shares = [*found.coverage, found.coverage.mean()]
     table = [
-        ["", *(EVENT_NAMES[EVENTS.index(event)] for event in found.coverage.index), "overall"],
+        ["", *(_IN_WORDS.get(name, name) for name in found.coverage.index), "overall"],
         ["inside the 90% interval", *(f"{share:.1%}" for share in shares)],
     ]
     return (

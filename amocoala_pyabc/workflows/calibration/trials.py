@@ -10,6 +10,7 @@ from ...core import checks
 from ...core.docstrings import documented
 from ...core.errors import InputError, Stalled
 from ...core.events import EVENTS
+from ...core.phrases import in_words
 from ...core.weighted import effective_sample_size, quantiles
 from ...data.tanglegram import Tanglegram
 from ...engine.progress import progress_display
@@ -23,6 +24,7 @@ from .scores import Calibration
 
 TRUTHS = 100
 _UNSCORED = {"histories": 1, "shuffles": 0}
+Row = dict[str, float]
 Method = str | Callable[[Tanglegram, int], pd.DataFrame]
 
 
@@ -48,7 +50,8 @@ def calibrate(
             with a column for each parameter and, if it likes, "weight".
         truths: The number of sets. Each takes as long as one analysis.
         min_symbionts: The smallest set. Default: half the symbionts of `data`.
-        options: The method's settings, as for `infer`.
+        options: The method's settings, as for `infer`. With a `simulator` and its `prior`, the sets
+            come from those.
 
     Returns:
         A `Calibration`, with the `coverage` of the 90% intervals and the `error` of the means.
@@ -92,7 +95,7 @@ class Trials:
             "min_symbionts": int(fewest),
         }
 
-    def run(self, done: int, truths: int, running: Running) -> Iterator[dict[str, float]]:
+    def run(self, done: int, truths: int, running: Running) -> Iterator[Row]:
         """One row for each trial from number `done` on."""
         truths = checks.whole_number("truths", truths, 1, 100_000)
         with progress_display(running.progress) as display:
@@ -100,41 +103,43 @@ class Trials:
                 display.show("Calibration", number / truths, f"{number} of {truths} truths")
                 rng = generator(self.record["seed"], Stream.TRUTHS, number)
                 theta, data = self._truths(rng)
-                yield _row(theta, data, self._draws(data, int(rng.integers(10**9)), running))
+                truth = pd.Series(theta, None if isinstance(theta, dict) else EVENTS)
+                yield self._trial(truth, data, int(rng.integers(10**9)), running)
             display.show("Calibration", 1, f"{truths} truths")
 
-    def _draws(self, data: Tanglegram, seed: int, running: Running) -> pd.DataFrame | None:
+    def _trial(self, truth: pd.Series, data: Tanglegram, seed: int, running: Running) -> Row:
         if callable(self._method):
-            return _checked(self._method(data, seed))
+            return _row(truth, data, _checked(self._method(data, seed), list(truth.index)))
         options: dict[str, Any] = self._options | {"seed": seed, "threads": running.threads}
         try:
-            return infer(data, method=self._method, client=running.client, **options).accepted
+            result = infer(data, method=self._method, client=running.client, **options)
         except Stalled as error:
-            # A user would be left with the finished rounds, if any.
-            answer = getattr(error.result, self._method)
-            return answer.accepted if answer else None
+            result = error.result  # a user would be left with the finished rounds, if any
+        answer = getattr(result, self._method)
+        return _row(truth, data, answer.accepted if answer else None)
 
 
-def _checked(draws: Any) -> pd.DataFrame:
-    if not isinstance(draws, pd.DataFrame) or not set(EVENTS) <= set(draws) or draws.empty:
+def _checked(draws: Any, names: list[str]) -> pd.DataFrame:
+    if not isinstance(draws, pd.DataFrame) or not set(names) <= set(draws) or draws.empty:
         raise InputError(
-            "A method must return a DataFrame of draws with the columns pc, pd, ps and pl, "
+            f"A method must return a DataFrame of draws with the columns {in_words(names)}, "
             f"not {draws!r}."
         )
     return draws if "weight" in draws else draws.assign(weight=1.0)
 
 
-def _row(theta: np.ndarray, data: Tanglegram, draws: pd.DataFrame | None) -> dict[str, float]:
-    found = dict.fromkeys(("mean", "low", "high", "rank"), np.full(len(EVENTS), np.nan))
+def _row(truth: pd.Series, data: Tanglegram, draws: pd.DataFrame | None) -> Row:
+    names, theta = list(truth.index), truth.to_numpy()
+    found = dict.fromkeys(("mean", "low", "high", "rank"), np.full(len(names), np.nan))
     effective = 0.0
     if draws is not None:
-        vectors, weights = draws[list(EVENTS)].to_numpy(float), draws["weight"].to_numpy(float)
+        vectors, weights = draws[names].to_numpy(float), draws["weight"].to_numpy(float)
         found["mean"] = np.average(vectors, axis=0, weights=weights)
         found["low"], found["high"] = quantiles(vectors, weights, [0.05, 0.95]).T
         found["rank"] = np.average(vectors < theta, axis=0, weights=weights)
         effective = effective_sample_size(weights)
     return {"symbionts": data.n_symbionts, "effective_sample_size": effective} | {
-        f"{kind}_{event}": float(value)
+        f"{kind}_{name}": float(value)
         for kind, values in ({"true": theta} | found).items()
-        for event, value in zip(EVENTS, values, strict=True)
+        for name, value in zip(names, values, strict=True)
     }
