@@ -10,73 +10,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core.checks import seed_or_new
+from ..io.options import DECLARED
 
 if TYPE_CHECKING:
     from ..data.tanglegram import Tanglegram
 
-# Each key is a keyword of `read`.
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "repair": {
-        "is_flag": True,
-        "help": "Ignore links to unknown taxa, and take a root with three children or more for a "
-        "polytomy.",
-    },
-    "host_outgroup": {
-        "metavar": "TIP",
-        "multiple": True,
-        "help": "Root the host tree on this tip. Repeat it for a clade.",
-    },
-    "symbiont_outgroup": {
-        "metavar": "TIP",
-        "multiple": True,
-        "help": "Root the symbiont tree on this tip. Repeat it for a clade.",
-    },
-    "midpoint": {
-        "type": click.Choice(["host", "symbiont", "both"]),
-        "help": "Root this tree halfway along its longest path.",
-    },
-    "symbiont_root": {
-        "type": click.Choice(["unknown"]),
-        "help": "Have the reconciliation weigh all rootings of the symbiont tree.",
-    },
-    "collapse_length": {
-        "type": float,
-        "metavar": "X",
-        "help": "Turn inner branches of length X or less into polytomies.",
-    },
-    "collapse_support": {
-        "type": float,
-        "metavar": "X",
-        "help": "Turn inner branches with support below X into polytomies; 70 and 0.7 are alike.",
-    },
-    "burn_in": {
-        "metavar": "AMOUNT",
-        "help": "Drop this share (0.25 or 25%) or number of trees from the start of a sample.  "
-        "[default: 25% of a chain, else 0]",
-    },
-    "prune_hosts": {
-        "is_flag": True,
-        "help": "Drop the hosts that have no symbiont. This can raise the count of cospeciations.",
-    },
-    "first_column": {
-        "type": click.Choice(["host", "symbiont"]),
-        "help": "What the first column of the links names, where the labels cannot tell.",
-    },
-    "host_column": {
-        "metavar": "COLUMN",
-        "multiple": True,
-        "help": "The column of the links that names hosts, by heading or number from 1.",
-    },
-    "symbiont_column": {
-        "metavar": "COLUMN",
-        "multiple": True,
-        "help": "The same for symbionts. Repeat either for several columns.",
-    },
-    "encoding": {
-        "metavar": "NAME",
-        "help": "Code page of the files that are not Unicode, such as cp1250.",
-    },
-}
+# Each command has a --seed of its own.
+_FLAGS = {name: declared for name, declared in DECLARED.items() if name != "seed"}
 
 
 @dataclass(frozen=True)
@@ -118,11 +58,21 @@ def input_options(command: Callable[..., Any], names: tuple[str, ...] = ()) -> C
                 f"Give exactly {' '.join(names)}, and not {given}. For many tree files, give their "
                 "folder."
             )
-        options = {name: others.pop(name) for name in _OPTIONS}
+        options = {name: others.pop(name) for name in _FLAGS}
         return command(*args, source=Source(inputs, options), **others)
 
     decorated: Callable[..., Any] = with_source
-    for name, settings in reversed(_OPTIONS.items()):
-        decorated = click.option(f"--{name.replace('_', '-')}", **settings)(decorated)
+    for name, declared in reversed(_FLAGS.items()):
+        kind, default = declared["kind"], declared.get("shown")
+        decorated = click.option(
+            f"--{name.replace('_', '-')}",
+            type=click.Choice(kind) if isinstance(kind, list) else kind,
+            is_flag=kind is bool,
+            multiple="repeatable" in declared,
+            metavar=declared["metavar"],
+            help=declared["help"]
+            + " Repeatable." * ("repeatable" in declared)
+            + f"  [default: {default}]" * bool(default),
+        )(decorated)
     metavar = " ".join(names) or "INPUT..."
     return click.argument("inputs", metavar=metavar, nargs=-1, required=True)(decorated)

@@ -15,7 +15,6 @@ from .uncertainty import (
     SIDES,
     TreeUncertainty,
     Uncertainty,
-    same_tree_uncertainty,
     uncertainty_of_record,
     uncertainty_record,
 )
@@ -31,8 +30,25 @@ PRUNED_HOSTS = re.compile(r"Dropped [\d,]+ hosts? with no symbiont")
 class Tanglegram:
     """A host tree, a symbiont tree and, for each symbiont, a non-empty set of hosts.
 
-    `name` says where the data came from. `changes` lists, in plain sentences, everything that
-    was dropped, repaired or matched loosely while reading, and how a table of links was read.
+    Making one applies the checks of `read`, which also takes the options that root and repair.
+
+    Parameters:
+        host: The host tree, as a path, a Newick string or an ete3 tree.
+        symbiont: The symbiont tree, likewise.
+        links: A mapping of each symbiont to its host or hosts, or any other form that `read` takes.
+
+    Attributes:
+        host, symbiont: The rooted binary trees, with `tip_names`, `lengths` and `to_ete()`.
+        links: The hosts of each symbiont, by name.
+        n_hosts, n_symbionts, n_links, multiple_associations: Its sizes.
+        name: Where the data came from.
+        changes: In plain sentences, everything that was dropped, repaired or matched loosely while
+            reading, and how a table of links was read.
+
+    Example:
+        >>> data = amo.Tanglegram("((mouse,rat),vole);", "(a,b);", {"a": "rat", "b": "vole"})
+        >>> data.links["a"]
+        frozenset({'rat'})
     """
 
     host: Tree
@@ -45,10 +61,6 @@ class Tanglegram:
     _uncertainty: Uncertainty | None = None
 
     def __init__(self, host: Any, symbiont: Any, links: Any) -> None:
-        """Build from two trees (ete3 or Newick) and a mapping of each symbiont to its hosts.
-
-        The checks are those of `read`, which also takes the options that root and repair.
-        """
         vars(self).update(vars(callbacks.call("tanglegram_of", host, symbiont, links)))
 
     @staticmethod
@@ -161,10 +173,9 @@ def counts(data: Tanglegram) -> dict[str, int]:
 def same_uncertainty(a: Tanglegram, b: Tanglegram) -> bool:
     """Whether polytomies, samples and rooting agree. `==` compares only main trees and links."""
     one, other = uncertainty_of(a), uncertainty_of(b)
-    return (
-        one.symbiont_root_unknown == other.symbiont_root_unknown
-        and same_tree_uncertainty(one.host, other.host)
-        and same_tree_uncertainty(one.symbiont, other.symbiont)
+    return one.symbiont_root_unknown == other.symbiont_root_unknown and all(
+        np.array_equal(x.soft, y.soft) and x.sample == y.sample
+        for x, y in ((one.host, other.host), (one.symbiont, other.symbiont))
     )
 
 

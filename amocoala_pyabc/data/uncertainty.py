@@ -113,11 +113,6 @@ class Uncertainty(NamedTuple):
         return not (is_open or self.symbiont_root_unknown)
 
 
-def same_tree_uncertainty(a: TreeUncertainty, b: TreeUncertainty) -> bool:
-    """Whether the polytomies and the sampled topologies of one main tree are equal."""
-    return np.array_equal(a.soft, b.soft) and a.sample == b.sample
-
-
 def uncertainty_record(
     uncertainty: Uncertainty, host: Tree, symbiont: Tree, lengths: bool
 ) -> dict[str, Any]:

@@ -134,7 +134,7 @@ class _TanglegramBuilder:
             np.argwhere(match.linked[np.ix_(rows, columns)]),
             name=name,
             changes=self.changes + self.how_read,
-            uncertainty=Uncertainty(of_host, of_symbiont, self.options.symbiont_root_unknown),
+            uncertainty=Uncertainty(of_host, of_symbiont, bool(self.options.symbiont_root)),
         )
 
     def _root(self, side: Side) -> None:

@@ -140,7 +140,7 @@ def _tree_files(folder: Path, others: Sequence[Path], changes: list[str]) -> lis
 
 def _root(tree: ParsedTree, options: Options, changes: list[str]) -> None:
     """A root decides what the clades are, so it cannot stay unknown."""
-    if options.outgroups.get("symbiont") or "symbiont" in options.midpoint:
+    if options.symbiont_outgroup or options.at_midpoint("symbiont"):
         before = {node: set(node.children) for node in tree.root.top_down()}
         preparer = TreePreparer("symbiont", options, TipIndex(tree.tip_names))
         changes += filter(None, [preparer.root(tree, "the symbiont tree")])

@@ -147,9 +147,8 @@ class _CladeBuilder:
         self._min_hosts, self._already_said, self.n_unrooted = min_hosts, already_said, 0
         # The links and the host's root have been checked, so `repair` only lets a clade start
         # with a polytomy.
-        self._options = replace(
-            options, repair=True, prune_hosts=True, first_column="symbiont", columns={}
-        )
+        options = replace(options, host_column=[], symbiont_column=[], first_column="symbiont")
+        self._options = replace(options, repair=True, prune_hosts=True)
 
     def build(self, found: CladeTree) -> Clade:
         name, tree, problem, changes = found
@@ -171,7 +170,7 @@ class _CladeBuilder:
             data = build_tanglegram(parsed, options := self._options_for(tree), name, changes)
         except InputError as error:
             return clade._replace(problem=str(error))
-        self.n_unrooted += options.symbiont_root_unknown
+        self.n_unrooted += bool(options.symbiont_root)
         data.changes = tuple(
             _FOR_OTHER_METHODS.sub("", c) for c in data.changes if not _ROUTINE.match(c)
         )
@@ -180,21 +179,17 @@ class _CladeBuilder:
 
     def _options_for(self, tree: ParsedTree) -> Options:
         options = self._options
-        outgroup = options.outgroups.get("symbiont", [])
         if self._are_nested:  # the large tree has been rooted
-            midpoint = [side for side in options.midpoint if side == "host"]
-            return replace(
-                options, outgroups={**options.outgroups, "symbiont": []}, midpoint=midpoint
-            )
-        if outgroup:  # each tree has its own part of the list
+            midpoint = "host" if options.at_midpoint("host") else None
+            return replace(options, symbiont_outgroup=[], midpoint=midpoint)
+        if options.symbiont_outgroup:  # each tree has its own part of the list
             tips = TipIndex(tree.tip_names)
-            if not (
-                own := [part for cell in outgroup for part in tips.split(cell) if part in tips]
-            ):
+            labels = [part for cell in options.symbiont_outgroup for part in tips.split(cell)]
+            if not (own := [label for label in labels if label in tips]):
                 raise InputError("It has none of the tips that --symbiont-outgroup names.")
-            return replace(options, outgroups={**options.outgroups, "symbiont": own})
+            return replace(options, symbiont_outgroup=own)
         tree.remove_single_children()
         is_unrooted = len(tree.root.children) > 2 or tree.marked_unrooted
-        if is_unrooted and "symbiont" not in options.midpoint:
-            return replace(options, symbiont_root_unknown=True)
+        if is_unrooted and not options.at_midpoint("symbiont"):
+            return replace(options, symbiont_root="unknown")
         return options

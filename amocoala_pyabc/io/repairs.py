@@ -2,19 +2,12 @@
 
 import numpy as np
 
-from ..core.checks import whole_number
 from ..core.phrases import counted
 from ..data.tanglegram import Tanglegram, from_indices, uncertainty_of
+from .options import checked_seed
 from .parsed import SIDES, Node, ParsedTree, Side
 
-#: Used when no seed is given, so that the same files always read as the same data.
-DEFAULT_SEED = 0
-
 _SINGLE_HOST_STREAM = len(SIDES)
-
-
-def checked_seed(seed: int | None) -> int:
-    return DEFAULT_SEED if seed is None else whole_number("seed", seed, low=0)
 
 
 def resolve_polytomies(tree: ParsedTree, side: Side, seed: int) -> set[Node]:

@@ -154,15 +154,6 @@ def clean_text(origin: str, content: str) -> Text:
     return Text(origin, content.replace("\ufeff", "").rstrip("\x1a\0"))
 
 
-def check_encoding(encoding: str) -> None:
-    try:
-        b"    ".decode(encoding, errors="ignore")
-    except (LookupError, TypeError, ValueError):
-        raise InputError(
-            f"There is no encoding {encoding!r}. Common ones are cp1252, cp1250 and mac_roman."
-        ) from None
-
-
 def _as_unicode(file: File) -> str | None:
     for mark, encoding in _MARKS:
         if file.content.startswith(mark):

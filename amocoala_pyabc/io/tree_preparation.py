@@ -52,7 +52,7 @@ class TreePreparer:
 
     @property
     def root_unknown(self) -> bool:
-        return self.side == "symbiont" and self.options.symbiont_root_unknown
+        return self.side == "symbiont" and bool(self.options.symbiont_root)
 
     def root(self, tree: ParsedTree, subject: str = "", is_main: bool = True) -> str | None:
         """Root the tree as the options ask. Returns a sentence for `changes` about `subject`.
@@ -77,10 +77,10 @@ class TreePreparer:
             _scale_support(tree)
         if not n_children:
             return None
-        if self.options.outgroups.get(side):
+        if self.options.outgroup(side):
             self._root_on_outgroup(tree)
             return f"Rooted {subject} on the outgroup {listed(self._outgroup, shown, 100)}."
-        if side in self.options.midpoint:
+        if self.options.at_midpoint(side):
             if not root_at_midpoint(tree):
                 raise InputError(
                     f"{tree.origin}: the {side} tree lacks the branch lengths that a midpoint "
@@ -209,7 +209,7 @@ class TreePreparer:
 
     def _outgroup_tips(self, tree: ParsedTree) -> list[str]:
         side, tips = self.side, self.tips
-        labels = [label for cell in self.options.outgroups[side] for label in tips.split(cell)]
+        labels = [label for cell in self.options.outgroup(side) for label in tips.split(cell)]
         if unknown := [label for label in labels if len(tips.candidates(label)) != 1]:
             raise InputError(
                 f"{tree.origin}: the outgroup {listed(unknown, tips.with_hint)} is not a tip of "

@@ -12,7 +12,12 @@ from hypothesis import strategies as st
 from input_samples import read_quietly
 
 from amocoala_pyabc.data import ages
-from amocoala_pyabc.data.tanglegram import from_record, same_lengths, to_record
+from amocoala_pyabc.data.tanglegram import (
+    from_record,
+    same_lengths,
+    to_record,
+    uncertainty_of,
+)
 from amocoala_pyabc.io.description import describe_lengths, description, summary
 from amocoala_pyabc.io.writing import empress_texts, matrix_texts, nexus_text
 from amocoala_pyabc.parts.fingerprints import fingerprint
@@ -54,8 +59,8 @@ def test_rooting_pruning_and_resolving_keep_path_lengths(seed, rooting, linked):
     rng = random.Random(seed)
     newicks = [random_tree(rng, dated=False) for _ in range(3)]
     trees = [read(newick, linked=linked, **rooting).symbiont for newick in newicks]
-    uncertainty = read("\n".join(newicks), linked=linked, **rooting)._uncertainty
-    sampled = [tree for tree, _ in (uncertainty and uncertainty.symbiont.sample) or ()]
+    uncertainty = uncertainty_of(read("\n".join(newicks), linked=linked, **rooting))
+    sampled = [tree for tree, _ in uncertainty.symbiont.sample or ()]
     for newick, tree in [*zip(newicks, trees, strict=True), *zip(newicks, sampled, strict=False)]:
         assert ages.path_lengths(tree) == pytest.approx(dendropy_paths(newick, tree.tip_names))
 
@@ -66,8 +71,7 @@ def test_a_dated_tree_stays_dated(seed, collapsing, midpoint):
     whole = read(newick).symbiont
     data = read(newick, midpoint="symbiont" if midpoint else None, **collapsing)
     assert ages.tip_depths(data.symbiont) == pytest.approx(ages.root_age(whole))
-    if data._uncertainty:
-        assert not data.symbiont.lengths[data._uncertainty.symbiont.soft].any()
+    assert not data.symbiont.lengths[uncertainty_of(data).symbiont.soft].any()
 
 
 @pytest.mark.parametrize("rooting", [{"symbiont_outgroup": ["d", "e"]}, {"midpoint": "symbiont"}])
@@ -184,7 +188,7 @@ def test_a_sample_keeps_the_lengths_of_each_tree():
     other = "(((a:1,c:1):2,b:3):4,(d:4,e:4):3);"
     data = read("\n".join([DATED, other, BARE]))
     stored = from_record(json.loads(json.dumps(to_record(data))))
-    sample = stored._uncertainty.symbiont.sample
+    sample = uncertainty_of(stored).symbiont.sample
     assert [tree.newick(str, lengths=True) for tree, _ in sample] == [DATED, other, BARE]
     assert same_lengths(stored, data)
     assert not same_lengths(read("\n".join([DATED, other.replace("4", "5"), BARE])), data)

@@ -4,6 +4,7 @@ import pytest
 from input_samples import read_quietly, saved
 
 from amocoala_pyabc import InputError
+from amocoala_pyabc.data.tanglegram import uncertainty_of
 
 EARLY, LATE, RARE = "((a:1,d:1):1,(c:1,b:1):2);", "((a:1,b:1):1,(c:1,d:1):2);", "(a,(b,(c,d)));"
 CHAIN = [EARLY, EARLY, LATE, LATE, RARE, LATE, LATE, LATE]
@@ -20,7 +21,7 @@ def read(tmp_path):
 
 
 def sample_size(data):
-    return len(data._uncertainty.symbiont.sample)
+    return len(uncertainty_of(data).symbiont.sample)
 
 
 def rows(pattern, trees=CHAIN):
@@ -66,7 +67,9 @@ def test_a_table_of_trees_is_a_chain(read, header, row, n_runs):
 
 def test_each_replicate_of_a_combined_trace_has_its_burn_in(read):
     lines = [f"{at}\t{at // 8}\t{tree}" for at, tree in enumerate(CHAIN * 2)]
-    sample = read("\n".join(["Iteration\tReplicate_ID\tpsi", *lines]))._uncertainty.symbiont.sample
+    sample = uncertainty_of(
+        read("\n".join(["Iteration\tReplicate_ID\tpsi", *lines]))
+    ).symbiont.sample
     assert [tree.newick(str, lengths=True) for tree, _ in sample] == CHAIN[2:] * 2
 
 
@@ -117,7 +120,7 @@ def test_a_comment_inside_a_tree_is_still_passed_over(read, comment):
 def test_node_numbers_are_no_support(read, labels, n_collapsed):
     tree = "(((a,b){},c){},(d,e){}){};".format(*labels)
     data = read(tree, dict.fromkeys("abcde", "x"), collapse_support=70)
-    assert (data._uncertainty.symbiont.soft.sum() if data._uncertainty else 0) == n_collapsed
+    assert uncertainty_of(data).symbiont.soft.sum() == n_collapsed
     assert ("node numbers" in " ".join(data.changes)) == (n_collapsed == 0)
 
 

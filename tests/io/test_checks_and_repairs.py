@@ -21,6 +21,7 @@ from input_samples import (
 import amocoala_pyabc as amo
 from amocoala_pyabc.data.tanglegram import from_record, to_record
 from amocoala_pyabc.io.description import description
+from amocoala_pyabc.io.options import DECLARED, Options
 from amocoala_pyabc.io.repairs import single_host
 
 XY = "(x,y);"
@@ -182,3 +183,9 @@ def test_single_host_keeps_one_of_each_symbionts_own_hosts():
 def test_check_says_that_pruning_hosts_can_raise_the_count():
     assert "too high" in description(read_quietly("((a,b),c);", XY, XY_LINKS, prune_hosts=True))
     assert "too high" not in description(read_quietly("(a,b);", XY, XY_LINKS, prune_hosts=True))
+
+
+def test_the_keywords_of_read_are_the_declared_options():
+    keywords = amo.read.__kwdefaults__
+    assert keywords.keys() == DECLARED.keys() and Options(**keywords) == Options()
+    assert all(f"{name}: " in amo.read.__doc__ for name in DECLARED)

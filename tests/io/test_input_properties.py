@@ -20,7 +20,8 @@ from input_samples import (
     transposed,
 )
 
-from amocoala_pyabc import InputError, Tanglegram
+from amocoala_pyabc import InputError
+from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.data.tree import Tree
 from amocoala_pyabc.io.repairs import single_host
 from amocoala_pyabc.io.writing import empress_texts, matrix_texts, nexus_text
@@ -65,7 +66,7 @@ def tanglegrams(draw, hosts=AWKWARD, symbionts=AWKWARD):
     host, symbiont = draw(trees(hosts)), draw(trees(symbionts))
     some_hosts = st.sets(st.integers(0, host.n_tips - 1), min_size=1, max_size=3)
     links = [(tip, linked) for tip in range(symbiont.n_tips) for linked in draw(some_hosts)]
-    return Tanglegram._from_indices(host, symbiont, links)
+    return from_indices(host, symbiont, links)
 
 
 @pytest.fixture(scope="module")

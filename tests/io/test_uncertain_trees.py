@@ -11,7 +11,12 @@ import pytest
 from input_samples import clades, read_quietly, saved
 
 from amocoala_pyabc import InputError
-from amocoala_pyabc.data.tanglegram import from_record, same_uncertainty, to_record
+from amocoala_pyabc.data.tanglegram import (
+    from_record,
+    same_uncertainty,
+    to_record,
+    uncertainty_of,
+)
 from amocoala_pyabc.io.description import description, summary
 from amocoala_pyabc.io.repairs import single_host
 
@@ -30,7 +35,7 @@ def inner_clades(tree, soft):
 
 
 def hard_clades(data):
-    soft = data._uncertainty.symbiont.soft if data._uncertainty else False
+    soft = uncertainty_of(data).symbiont.soft
     return inner_clades(data.symbiont, soft | np.zeros(data.symbiont.n_nodes, bool))
 
 
@@ -62,18 +67,18 @@ def nexus(trees, name="gen.{}", star=None):
 
 def test_certain_data_carry_nothing_more():
     data = as_symbionts(ONE)
-    assert "_uncertainty" not in vars(data) and "uncertainty" not in to_record(data)
+    assert uncertainty_of(data).is_certain and "uncertainty" not in to_record(data)
 
 
 def test_a_polytomy_is_resolved_as_with_repair_and_its_new_splits_are_soft():
     data = as_symbionts("((a,b,c,d),(e,f));", seed=3)
     assert data == as_symbionts("((a,b,c,d),(e,f));", seed=3, repair=True)
-    assert hard_clades(data) == {"abcd", "ef"} and data._uncertainty.symbiont.soft.sum() == 2
+    assert hard_clades(data) == {"abcd", "ef"} and uncertainty_of(data).symbiont.soft.sum() == 2
     assert "weighs all resolutions" in data.changes[0]
 
 
 def test_a_polytomy_that_dropping_tips_removes_leaves_no_uncertainty():
-    assert as_symbionts("((a,b,z),((c,d),(e,f)));")._uncertainty is None
+    assert uncertainty_of(as_symbionts("((a,b,z),((c,d),(e,f)));")).is_certain
 
 
 def test_zero_branches_are_warned_of_and_can_be_collapsed():
@@ -119,7 +124,9 @@ def test_an_unrooted_symbiont_tree_is_offered_an_unknown_root_and_a_host_tree_is
         read_quietly(unrooted, "(x,y);", {"x": "a", "y": "b"}, symbiont_root="unknown")
     assert "--symbiont-root" not in str(error.value)
     data = as_symbionts(unrooted, symbiont_root="unknown")
-    assert data._uncertainty.symbiont_root_unknown and not data._uncertainty.symbiont.soft.any()
+    assert (
+        uncertainty_of(data).symbiont_root_unknown and not uncertainty_of(data).symbiont.soft.any()
+    )
     assert bipartitions(hard_clades(data)) == {"cdef", "cd", "ef"}
 
 
@@ -132,7 +139,7 @@ def test_the_children_of_an_unknown_root_are_soft_together():
     seen = set()
     for seed in range(20):
         data = as_symbionts("(a,b,(c,d),e,f);", symbiont_root="unknown", seed=seed)
-        tree, soft = data.symbiont, data._uncertainty.symbiont.soft
+        tree, soft = data.symbiont, uncertainty_of(data).symbiont.soft
         assert soft[tree.left[0]] == soft[tree.right[0]]
         assert bipartitions(hard_clades(data)) == {"cd"}
         assert summary(data)["uncertainty"]["symbiont"]["unresolved_splits"] == 2
@@ -153,7 +160,7 @@ def test_a_sample_is_its_trees_read_one_by_one(rooting):
 
     data = as_symbionts(nexus(texts), **options)
     alone = [splits(hard_clades(as_symbionts(text, **options))) for text in texts[10:]]
-    uncertainty = data._uncertainty.symbiont
+    uncertainty = uncertainty_of(data).symbiont
     assert [splits(inner_clades(*tree)) for tree in uncertainty.sample] == alone
     counts = Counter(clade for tree in alone for clade in tree)
     best = max(alone, key=lambda tree: math.prod(counts[clade] for clade in tree))
@@ -165,9 +172,9 @@ def test_a_sample_is_its_trees_read_one_by_one(rooting):
 
 def test_a_soft_split_does_not_count_as_a_clade_of_its_tree():
     data = as_symbionts(ONE + "((a,b),(c,d,e,f));" * 3 + ONE)
-    sample = data._uncertainty.symbiont.sample
+    sample = uncertainty_of(data).symbiont.sample
     assert [int(tree.soft.sum()) for tree in sample] == [0, 2, 2, 2, 0]
-    assert set(data._uncertainty.symbiont.frequency) <= {0, 0.4, 1}
+    assert set(uncertainty_of(data).symbiont.frequency) <= {0, 0.4, 1}
 
 
 @pytest.mark.parametrize(
@@ -185,27 +192,27 @@ def test_a_soft_split_does_not_count_as_a_clade_of_its_tree():
 )
 def test_burn_in(name, burn_in, n_kept):
     data = as_symbionts(nexus([ONE, OTHER] * 10, name), burn_in=burn_in)
-    assert len(data._uncertainty.symbiont.sample) == n_kept
+    assert len(uncertainty_of(data).symbiont.sample) == n_kept
     assert (f"first {20 - n_kept} of 20" in data.changes[0]) == (n_kept < 20)
 
 
 def test_joined_runs_each_lose_their_burn_in():
     run = nexus([OTHER, ONE, ONE, ONE])
     data = as_symbionts(run + run[run.index("tree gen") :])
-    assert data._uncertainty is None and "2 chains" in data.changes[0]
+    assert uncertainty_of(data).is_certain and "2 chains" in data.changes[0]
 
 
 def test_the_starred_tree_is_the_main_tree():
     data = as_symbionts(nexus([ONE, ONE, OTHER, ONE], "t{}", star=2))
     assert data == as_symbionts(OTHER)
-    assert data._uncertainty.symbiont.frequency.min() == 0.25
+    assert uncertainty_of(data).symbiont.frequency.min() == 0.25
 
 
 def test_a_sample_of_one_topology_is_that_tree():
     data = as_symbionts(f"{ONE}\n(((f,e),(d,c)),(b,a));\n" * 15)
-    assert data == as_symbionts(ONE) and data._uncertainty is None and not data.changes
+    assert data == as_symbionts(ONE) and uncertainty_of(data).is_certain and not data.changes
     unrooted = as_symbionts(f"{ONE}\n(a,b,((c,d),(e,f)));\n" * 2, symbiont_root="unknown")
-    assert unrooted._uncertainty.symbiont.sample is None
+    assert uncertainty_of(unrooted).symbiont.sample is None
 
 
 @pytest.mark.parametrize(
@@ -219,7 +226,7 @@ def test_a_sample_of_one_topology_is_that_tree():
     ],
 )
 def test_later_trees_may_be_written_as_freely_as_the_first(later):
-    sample = as_symbionts(f"{ONE}\n{ONE}\n{later}\n{ONE}")._uncertainty.symbiont.sample
+    sample = uncertainty_of(as_symbionts(f"{ONE}\n{ONE}\n{later}\n{ONE}")).symbiont.sample
     assert len(sample) == 4 and clades(sample[2].tree) == clades(as_symbionts(OTHER).symbiont)
 
 
@@ -255,7 +262,9 @@ def test_uncertainty_is_stored_compared_and_described():
     data = read(OTHER + ONE + ONE)
     again = from_record(json.loads(json.dumps(to_record(data))))
     assert again == data and same_uncertainty(again, data)
-    assert (again._uncertainty.symbiont.frequency == data._uncertainty.symbiont.frequency).all()
+    assert (
+        uncertainty_of(again).symbiont.frequency == uncertainty_of(data).symbiont.frequency
+    ).all()
     assert same_uncertainty(single_host(data), data)
     for other in (read(ONE + OTHER + ONE), read(ONE)):
         assert other == data and not same_uncertainty(other, data)
