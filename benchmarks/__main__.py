@@ -16,6 +16,7 @@ from . import (
     dated,
     first_run,
     known_histories,
+    own_simulator,
     paco,
     reading,
     reconciliation,
@@ -26,7 +27,7 @@ from .measuring import Row
 
 QUICK = ("vector", "data-sets", "size", "workers", "start-up", "sfc")
 OF_STARTING = ("first-run", "warm-run")
-OF_ABC = ("large", "accuracy", "calibrated")
+OF_ABC = ("large", "accuracy", "calibrated", "own-simulator")
 OF_RECONCILING = (
     "coverage",
     "known",
@@ -79,6 +80,7 @@ def main(
             "large": commands.on_large_sets(work, field),
             "calibrated": calibrated.by_data_set(work, field, against),
             "accuracy": accuracy.accuracy(work),
+            "own-simulator": own_simulator.coverage(),
             "reading": reading.tree_samples(work),
             "coverage": reconciliation.coverage(),
             "known": known_histories.by_scene(data, work, empress),

@@ -63,8 +63,6 @@ class UserPrior(DistributionBase):
             density[row] = self.prior.pdf(as_parameter(thetas[row], self.names))
         return density
 
-    _draw, _density = draw, density
-
 
 class AnyPrior(UserPrior):
     """A user's prior of any parameters. Independent ones from scipy are asked for many at once."""
@@ -108,10 +106,6 @@ def rows_of(prior: DistributionBase) -> RowPrior:
         return dirichlet_rows(prior)
     own = prior if isinstance(prior, UserPrior) else UserPrior(prior)
     return RowPrior(own.names, own.draw, own.covers, own.density)
-
-
-def by_rows(prior: DistributionBase) -> Any:
-    return prior if type(prior) is Dirichlet or isinstance(prior, UserPrior) else UserPrior(prior)
 
 
 def check_prior(prior: Any) -> None:
