@@ -38,6 +38,11 @@ class AgeAxis:
         switches = sum(layout.steps[number].event in ("switch", "shift") for number in arrows)
         self.columns = max(lanes / _WIDEST_SPLIT, 1 / _WIDEST_COLUMN, _COLUMNS_AN_ARROW * switches)
 
+    @property
+    def scale(self) -> dict[str, list[float]]:
+        """The ages between which the axis is linear, and where they lie."""
+        return {"ages": list(map(float, self._ages)), "shares": self._shares}
+
     def shares(self) -> tuple[np.ndarray, np.ndarray]:
         return self._share(self._steps), self._share(self._hosts)
 

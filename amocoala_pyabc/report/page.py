@@ -33,6 +33,7 @@ from ..results.arguments import answers, require_result
 from ..results.result import Result, database_of
 from ..storage.database import FIRST_FORMAT_WITH_LENGTHS
 from . import wording
+from .explorer import explorer_data, script
 from .reconciliation_wording import congruence_statistic
 from .signal_wording import signal_paragraph, signal_references
 from .templates import render
@@ -83,6 +84,9 @@ def report_html(result: Result, drawn: Drawn) -> str:
         congruence_statistic=congruence_statistic(result),
         MOST_SPREAD_ARROWS=MOST_SPREAD_ARROWS,
         costs=_costs(result) if found.keys() - {"reconciliation"} else [],
+        host_names=wording.host_names(result),
+        explorer=explorer_data(result.reconciliation) if result.reconciliation else None,
+        script=script() if result.reconciliation else None,
         methods=wording.methods(result),
         references=wording.references(result),
         settings=wording.shown_settings(result.settings),

@@ -5,7 +5,9 @@ from typing import Any
 
 from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import counted, in_words
+from ..data.nodes import full_name
 from ..figures.history_legend import LIKELY
+from ..methods.reconciliation.estimate import findings_of
 from ..parts.descriptions import USERS_OWN
 from ..results.arguments import answers
 from ..results.result import Result
@@ -58,7 +60,9 @@ _DISTANCES: dict[Any, str] = {
 def headline(result: Result) -> str:
     """The answer in a sentence or two: the counts of events, or else the probabilities."""
     if result.reconciliation:
-        return counts_in_words(result.reconciliation)
+        # That sentence is among the warnings.
+        few = findings_of(result.reconciliation).few_possible_in_time
+        return counts_in_words(result.reconciliation).removesuffix(few).rstrip()
     if not (found := answers(result)):
         return "This run has not finished a round, so there is no answer yet."
     method, answer = next(iter(found.items()))
@@ -91,6 +95,15 @@ def shown_history(result: Result) -> str:
         f"{counted(len(support), 'split')}, and its median is {support.median():.2f}."
     )
     return text + " Other histories place most splits elsewhere." * (weak > len(support) / 2)
+
+
+def host_names(result: Result) -> dict[str, str]:
+    """Our name of each host node, with that of the user's tree before it."""
+    if not result.reconciliation:
+        return {}
+    history = findings_of(result.reconciliation).history
+    host, names = history.data.host, history.host_names
+    return {name: full_name(host, names, node) for node, name in enumerate(names.node)}
 
 
 def costs_in_words(result: Result) -> str:

@@ -55,16 +55,24 @@ def test_a_missing_or_unfinished_method_leaves_the_rest(tmp_path, make, figures,
     assert re.findall(r'id="figure-(\w+)"', html) == figures.split()
     assert words in html
     for warning in result.warnings:
-        assert html.index(escape(warning)) < html.index("<figure")
+        assert html.index(escape(warning[:20])) < html.index("<figure")
     assert wording.headline(result) in result._repr_html_()
 
 
-def test_repairs_are_listed_with_the_data(tmp_path):
+def test_a_repair_is_listed_once(tmp_path):
     (tmp_path / "in.nex").write_text(SMALL.read_text().replace("(h01,(h02,h03))", "(h01,h02,h03)"))
     with pytest.warns(amo.AmoCoalaWarning):
         data = amo.read(tmp_path / "in.nex", repair=True)
     html = report_of(amo.infer(data, seed=1, draws=10, trees=5, rounds=1), tmp_path)
-    assert escape(data.changes[0]) in html[html.index('id="data"') :]
+    assert re.sub("<.*?>", "", html).count(escape(data.changes[0])) == 1
+
+
+def test_dropped_names_fold_away_under_their_warning(tmp_path):
+    with pytest.warns(amo.AmoCoalaWarning):
+        data = amo.Tanglegram("((a,b),c);", "((x,y),(z,spare));", {"x": "a", "y": "b", "z": "c"})
+    html = report_of(amo.reconcile(data, seed=1, histories=20, shuffles=0), tmp_path)
+    assert html.count("spare") == 1
+    assert re.search(r"<summary>Dropped [^<]*</summary>[^<]*spare", html)
 
 
 def test_the_headline_names_the_likeliest_event():

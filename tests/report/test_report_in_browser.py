@@ -1,61 +1,30 @@
+# ruff: noqa: F401, F811
 import json
-import shutil
-from importlib.util import find_spec
 from itertools import combinations
 from random import Random
 
 import pytest
+from browsing import browser, each, visit
 from clades import random_tree, sisters_on_random_hosts
-from result_samples import ODD_LABELS, ODD_NAME, amocoala, copy_of_full_run, dated_run, require
+from result_samples import ODD_LABELS, ODD_NAME, amocoala, copy_of_full_run, dated_run
 
 import amocoala_pyabc as amo
 
 EVENTS = ("pc", "pd", "ps", "pl")
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    driver = shutil.which("chromedriver")
-    require(
-        chromium and driver and find_spec("selenium"), "needs chromium, chromedriver and selenium"
-    )
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    for flag in ("headless", "no-sandbox", "disable-dev-shm-usage", "window-size=900,900"):
-        options.add_argument(f"--{flag}")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
-        yield session
-
-
-def visit(browser, path):
-    """Open a file. Return what the console showed, and what else the page asked for."""
-    browser.get("about:blank")
-    for log in ("browser", "performance"):
-        browser.get_log(log)
-    browser.get(path.as_uri())
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    asked = [
-        e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"
-    ]
-    others = [url for url in asked if url != path.as_uri() and not url.startswith("data:")]
-    return browser.get_log("browser"), others
-
-
 @pytest.fixture
 def folder(browser, tmp_path):
     folder = copy_of_full_run(tmp_path)
     visit(browser, folder / "report.html")
+    unfold(browser)
     return folder
 
 
-def each(browser, selector, value):
-    script = f"return [...document.querySelectorAll(arguments[0])].map(e => {value})"
-    return browser.execute_script(script, selector)
+def unfold(browser):
+    """Open all that is folded, and put the still figure in place of the interactive one."""
+    each(browser, "details", "e.open = true")
+    each(browser, "#explorer", "e.hidden = true")
 
 
 def test_errors_and_requests_would_be_seen(browser, tmp_path):
@@ -70,7 +39,8 @@ def test_the_report_opens_with_no_error_and_no_request(browser, tmp_path):
 
 
 def test_the_answer_comes_first_and_every_figure_is_drawn(browser, folder):
-    sections = ["answer", "reconciliation", "probabilities", "data", "signal", "fit", "rounds"]
+    sections = ["answer", "reconciliation", "splits", "parameters", "probabilities", "data"]
+    sections += ["signal", "fit", "rounds"]
     assert each(browser, "section", "e.id") == [*sections, "clusters", "costs", "methods"]
     # One path can hold many lines, and each of them starts with the command M.
     outlines = "[...e.querySelectorAll('path')].map(path => path.getAttribute('d')).join()"
@@ -81,14 +51,14 @@ def test_the_answer_comes_first_and_every_figure_is_drawn(browser, folder):
     assert len(ids) == len(set(ids))
 
 
-def test_the_three_questions_are_answered_on_the_first_screen(browser, folder):
-    answers = each(browser, ".questions dd", "[e.innerText, e.getBoundingClientRect()]")
-    assert [text.split(". ")[1][:8] for text, _ in answers] == [
-        "PACo R\u00b2 ",
-        "The cong",
-        "Dates we",
-    ]
-    assert all(box["bottom"] < 450 and box["height"] < 45 for _, box in answers)
+def test_the_first_screen_has_the_answers_and_warnings_and_the_rest_is_folded(browser, tmp_path):
+    visit(browser, copy_of_full_run(tmp_path) / "report.html")
+    answers = [text.split(". ")[1][:8] for text in each(browser, ".questions dd", "e.innerText")]
+    assert answers == ["PACo R\u00b2 ", "The cong", "Dates we"]
+    assert each(browser, "#answer:has(.warnings)", "e.getBoundingClientRect().bottom")[0] < 700
+    unfolded = each(browser, "section:not(:has(> details > summary h2))", "e.id")
+    assert unfolded == ["answer", "reconciliation", "probabilities"]
+    assert each(browser, "details[open]", "e.id") == []
 
 
 def test_the_browsers_fonts_clip_no_label(browser, folder):
@@ -126,7 +96,7 @@ def test_the_numbers_equal_the_summary(browser, folder):
     expected |= {"reconciliation.counts.switch.mean", "reconciliation.congruence_p_value"}
     expected |= {"signal.paco_r2", "signal.paco_p_value", "signal.parafit_p_value"}
     assert expected <= checked_numbers(browser, folder)
-    assert each(browser, ".warnings li", "e.innerText") == summary["warnings"] != []
+    assert each(browser, ".warnings li", "e.textContent") == summary["warnings"] != []
 
 
 def test_pointing_at_a_node_shows_its_support(browser, folder):
@@ -167,20 +137,21 @@ def test_labels_stay_text(browser, folder, figure):
             for text in labels
         )
     assert each(browser, "h1", "e.innerText") == [ODD_NAME]
-    assert each(browser, "script, img, i", "e.outerHTML") == []
+    assert each(browser, "script, img, i", "e.type") == ["application/json", "module"]
 
 
 def test_a_report_with_dates_has_both_counts_and_both_figures(browser):
     folder, _ = dated_run()
     assert visit(browser, folder / "report.html") == ([], [])
+    unfold(browser)
     assert each(browser, "figure", "e.id")[:2] == ["figure-reconciliation", "figure-ages"]
     paths = ["counts.shift.mean", "undated_counts.cospeciation.interval90.1"]
     assert {f"reconciliation.{path}" for path in paths} <= checked_numbers(browser, folder)
-    tables = "#answer .wide, #reconciliation > .wide"
+    tables = ":is(#reconciliation, #splits, #parameters) .wide:has(table)"
     assert each(browser, tables, "e.scrollWidth - e.clientWidth") == [0, 0, 0]
     assert "without. The interval" in each(browser, ".questions dd", "e.innerText")[2]
     assert_no_label_is_clipped(browser)
-    assert each(browser, "script, img, i", "e.outerHTML") == []
+    assert each(browser, "script, img, i", "e.type") == ["application/json", "module"]
     hints = "".join(each(browser, "#figure-reconciliation circle", "e.textContent"))
     assert "given as 9" in hints and "</svg><img src=x>" in hints
 

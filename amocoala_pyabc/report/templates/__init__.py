@@ -41,7 +41,8 @@ def _environment() -> Environment:
     environment.globals.update(
         describe_lengths=describe_lengths, findings_of=findings_of, uncertainty_of=uncertainty_of
     )
-    environment.filters["code_marked"] = _code_marked
+    environment.filters.update(code_marked=_code_marked, folded=_folded, opening=_opening)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 
 
@@ -49,3 +50,16 @@ def _code_marked(text: str) -> Markup:
     """A message, with the commands that it names between backticks, and `--dates`, set as code."""
     code = r"`(amocoala \w+)`|(--dates(?: shared| relative| host)?)"
     return Markup(re.sub(code, r"<code>\1\2</code>", str(escape(text))))
+
+
+def _folded(sections: Markup, unless: bool = False) -> Markup:
+    """Each section shows its heading alone until it is clicked."""
+    section = r'(<section id="\w+">)\s*(<h2>.*?</h2>)(.*?)</section>'
+    fold = r"\1<details><summary>\2</summary>\3</details></section>"
+    return sections if unless else Markup(re.sub(section, fold, str(sections), flags=re.DOTALL))
+
+
+def _opening(warning: str) -> tuple[str, str]:
+    """Its first sentence, or what precedes a list of names; and the rest."""
+    end = re.search(r"""\. (?=[A-Z])|: (?=['"])""", warning)
+    return (warning[: end.end() - 1], warning[end.end() :]) if end else (warning, "")

@@ -1,0 +1,1 @@
+"""The scripts of the interactive history, which `explorer.py` joins into one."""
