@@ -120,7 +120,7 @@ def _figures(result: Result, drawn: Drawn) -> Drawn:
         if result.reconciliation.dates:
             drawn["ages"] = one_figure(ages, result)
     figures = dict(drawn)
-    if answers(result):
+    if answers(result) or result.calibrated:
         figures["estimates"] = one_figure(estimates, result)
     if answers(result) and not result.reconciliation:
         # The mean of good vectors can be a bad one. The report then says why it has no history.

@@ -63,6 +63,15 @@ def headline(result: Result) -> str:
         # That sentence is among the warnings.
         few = findings_of(result.reconciliation).few_possible_in_time
         return counts_in_words(result.reconciliation).removesuffix(few).rstrip()
+    if (own := result.calibrated) and result.settings.get("simulator"):
+        values = [
+            f"{name} {own.mean[name]:.3g} ({low:.3g} to {high:.3g})"
+            for name, (low, high) in own.interval(0.9).iterrows()
+        ]
+        return (
+            f"Under your simulator, the posterior means{'' if own.finished else ' so far'} and 90% "
+            f"intervals are: {in_words(values)}."
+        )
     if not (found := answers(result)):
         return "This run has not finished a round, so there is no answer yet."
     method, answer = next(iter(found.items()))
@@ -122,16 +131,20 @@ def methods(result: Result) -> list[str]:
 
 def _abc_paragraph(result: Result) -> str:
     data, settings, versions = result.data, result.settings, result.versions
+    what = "the probabilities of cospeciation, duplication, host switch and loss"
+    model = "the AmoCoala model (Sinaimeri et al. 2022), which extends Coala (Baudet et al. 2015)"
+    if is_own := settings.get("simulator"):
+        what = in_words(list(result.calibrated.mean.index) if result.calibrated else ["parameters"])
+        model = "a simulator of our own"
     sentences = [
-        "We estimated the probabilities of cospeciation, duplication, host switch and loss for "
-        f"{counted(data.n_hosts, 'host')}, {counted(data.n_symbionts, 'symbiont')} and "
-        f"{counted(data.n_links, 'link')} by approximate Bayesian computation (ABC) under the "
-        "AmoCoala model (Sinaimeri et al. 2022), which extends Coala (Baudet et al. 2015).",
+        f"We estimated {what} for {counted(data.n_hosts, 'host')}, "
+        f"{counted(data.n_symbionts, 'symbiont')} and {counted(data.n_links, 'link')} by "
+        f"approximate Bayesian computation (ABC) under {model}.",
         *dropped_sentence(data),
         f"We used amocoala-pyabc {versions['amocoala-pyabc']} on pyABC {versions['pyabc']} "
         f"(Sch\u00e4lte et al. 2022), with the seed {result.seed} and "
         f"{_part('prior', settings['prior'])}.",
-        _spread_sentence(result),
+        *([] if is_own else [_spread_sentence(result)]),
     ]
     if settings["root_probability"] != 1:
         sentences.append(
@@ -142,7 +155,7 @@ def _abc_paragraph(result: Result) -> str:
         sentences += _published_sentences(result.published, settings)
     if result.calibrated:
         sentences += _calibrated_sentences(
-            result.calibrated, settings, result.data.multiple_associations > 0
+            result.calibrated, settings, data.multiple_associations > 0 and not is_own
         )
     return " ".join(sentences)
 
@@ -150,6 +163,8 @@ def _abc_paragraph(result: Result) -> str:
 def references(result: Result) -> list[tuple[str, str]]:
     """The works that `methods` cites, each with its address."""
     works = [_AMOCOALA, *(signal_references(result.signal) if result.signal else [])]
+    if result.settings.get("simulator"):
+        return sorted([_PYABC, *works[1:]])
     if result.published or result.calibrated:
         works += [_COALA, _PYABC, *([_TREE_CUT] if result.published else [])]
     if result.reconciliation and result.reconciliation.dates:
@@ -161,6 +176,8 @@ def shown_settings(settings: Mapping[str, Any]) -> dict[str, str]:
     def shown(name: str, value: Any) -> str:
         if name == "spreads":
             return "the user's own table"
+        if name == "prior" and str(value).startswith(USERS_OWN):
+            return str(value).split("(")[0]
         return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
 
     titles = {}
@@ -209,10 +226,11 @@ def _calibrated_sentences(
 ) -> list[str]:
     learner = (settings.get("learner") or "neural network").removeprefix(USERS_OWN).split("(")[0]
     state = "" if calibrated.finished else ", stopped before its end"
+    rules = "" if settings.get("simulator") else f" under {_RULES['program']}"
     sentences = [
         "The calibrated posterior was obtained by importance-weighted ABC-SMC "
         f"({counted(len(calibrated.epsilons), 'round')}{state}), with one data set simulated for "
-        f"each vector under {_RULES['program']}, and compared with the data by a summary that a "
+        f"each vector{rules}, and compared with the data by a summary that a "
         f"{learner} had learned from simulations.",
         f"We report the means and central 90% intervals of {len(calibrated.accepted):,} weighted "
         f"draws (effective sample size {calibrated.effective_sample_size:,.0f}).",

@@ -149,11 +149,11 @@ def test_the_tanglegram_shows_multiple_associations_and_spreads():
         assert areas / areas.max() == pytest.approx(positive / positive.max())
 
 
-def test_the_lines_are_each_methods_intervals():
+def test_the_lines_are_the_posteriors_intervals_and_not_the_published_schemes():
     ax = plots.estimates(result := full_result())
-    for method in ("published", "calibrated"):
-        for event, ends in getattr(result, method).interval(0.9).iterrows():
-            assert part(ax, f"{method}-{event}").get_xdata() == pytest.approx(ends.tolist())
+    for event, ends in result.calibrated.interval(0.9).iterrows():
+        assert part(ax, f"calibrated-{event}").get_xdata() == pytest.approx(ends.tolist())
+    assert not ax.findobj(lambda one: str(one.get_gid()).startswith("published"))
 
 
 def test_the_histograms_count_one_rounds_accepted_and_simulated_vectors():
