@@ -59,7 +59,8 @@ class TreePreparer:
 
         Rooting comes before pruning, because the outgroup may be among the pruned tips.
         """
-        if not is_main:
+        chooses = self.options.outgroup(self.side) or self.options.at_midpoint(self.side)
+        if not (is_main and (chooses or self.root_unknown)):
             return self._root(tree, subject, is_main)
         old_root, before = tree.root, {node: set(node.children) for node in tree.root.top_down()}
         change = self._root(tree, subject, is_main)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-import amocoala_pyabc as amo
 from amocoala_pyabc.data.ages import node_ages
 from amocoala_pyabc.data.history import LINK
+from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.data.tree import Tree
 
 
@@ -27,7 +27,7 @@ def dated_data(seed, most):
     symbiont = dated_tree(rng, rng.integers(2, most + 1), "s", rng.uniform(4, 20))
     linked = rng.random((symbiont.n_tips, host.n_tips)) < rng.choice([0, 0.3])
     linked[np.arange(len(linked)), rng.integers(host.n_tips, size=len(linked))] = True
-    return amo.Tanglegram._from_indices(host, symbiont, np.argwhere(linked)), rng
+    return from_indices(host, symbiont, np.argwhere(linked)), rng
 
 
 def assert_possible_in_time(host, steps):
