@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..data.tanglegram import Tanglegram
+from ..data.tanglegram import Tanglegram, from_indices
 from ..data.tree import LabelledTree, Tree
 from .layout import NONE, clades_of
 
@@ -71,4 +71,4 @@ def tanglegram(data: Tanglegram, tree: LabelledTree, name: str) -> Tanglegram:
     """A simulated tree on the host tree of `data`."""
     tip_of = {host: tip for tip, host in enumerate(data.host.tip_names)}
     links = [(tip, tip_of[str(host)]) for tip, hosts in enumerate(tree.labels) for host in hosts]
-    return Tanglegram._from_indices(data.host, tree, links, name=name)
+    return from_indices(data.host, tree, links, name=name)
