@@ -30,6 +30,7 @@ from ..data.tanglegram import (
 from ..engine.compiling_ahead import compiling_ahead
 from ..engine.journal import Journal
 from ..engine.progress import Progress, progress_display
+from ..methods.host_traits import with_traits_read
 from ..methods.interface import Run, Running
 from ..methods.plan import Plan, make_plan
 from ..methods.registry import DECLARED, METHODS, methods_in
@@ -191,6 +192,7 @@ def plan_for(
 ) -> Plan:
     """With no `method`, a resumed run has its own and a new one the `usual`."""
     require_tanglegram(data)
+    options = with_traits_read(options, data.host)
     stored = _stored_settings(database, data) if resume and database.path.exists() else {}
     return make_plan(stored.get("method", usual) if method is None else method, options, stored)
 
