@@ -16,7 +16,7 @@ from amocoala_pyabc.cli import main
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "r"
-NEEDED = ("ape", "jsonlite", "processx", "testthat", "withr")
+NEEDED = ("ape", "jsonlite", "phytools", "processx", "testthat", "withr")
 
 
 def run(command, **options):
@@ -64,11 +64,11 @@ def test_it_has_the_version_of_the_command():
 
 
 @pytest.mark.parametrize(
-    ("constant", "kind"), [("SWITCHES", "is_flag"), ("REPEATED_OPTIONS", "multiple")]
+    ("constant", "kind"), [("SWITCHES", "is_flag"), ("(?:REPEATED|NAMED)_OPTIONS", "multiple")]
 )
 def test_it_knows_the_options_that_take_no_value_or_are_repeated(constant, kind):
     code = "".join(path.read_text("utf-8") for path in PACKAGE.glob("R/*.R"))
-    listed = re.search(rf"^{constant} <- c\((.*?)\)", code, re.M | re.S)[1]
+    listed = " ".join(re.findall(rf"^{constant} <- c\((.*?)\)", code, re.M | re.S))
     commands = [main.get_command(None, name) for name in ("reconcile", "signal", "screen")]
     options = [p for command in commands for p in command.params if isinstance(p, click.Option)]
     expected = {p.opts[-1][2:].replace("-", "_") for p in options if getattr(p, kind)}

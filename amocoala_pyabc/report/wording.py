@@ -174,7 +174,7 @@ def references(result: Result) -> list[tuple[str, str]]:
 
 def shown_settings(settings: Mapping[str, Any]) -> dict[str, str]:
     def shown(name: str, value: Any) -> str:
-        if name == "spreads":
+        if name in ("spreads", "host_traits"):
             return "the user's own table"
         if name == "prior" and str(value).startswith(USERS_OWN):
             return str(value).split("(")[0]

@@ -4,6 +4,7 @@ SECONDS_TO_SAVE <- 30
 EXIT_BAD_INPUT <- 2
 SWITCHES <- c("repair", "prune_hosts", "overwrite", "resume", "quiet")
 REPEATED_OPTIONS <- c("host_outgroup", "symbiont_outgroup", "host_column", "symbiont_column")
+NAMED_OPTIONS <- c("fix") # repeated too, as NAME=VALUE
 
 fail <- function(..., class = NULL) {
   # R would cut a list of problems short after 1,000 bytes. This is the most that it allows.
@@ -49,9 +50,15 @@ as_flag <- function(name, value) {
     if (!isTRUE(value) && !isFALSE(value)) refuse("`", name, "` must be TRUE or FALSE.")
     return(if (value) flag)
   }
+  if (name %in% NAMED_OPTIONS && is.list(value)) value <- unlist(value)
   if (!is.atomic(value) || anyNA(value)) refuse("`", name, "` must be numbers or text, with no NA.")
   text <- if (is.numeric(value)) sprintf("%.15g", value) else as_utf8(value)
-  if (!name %in% REPEATED_OPTIONS) {
+  if (name %in% NAMED_OPTIONS) {
+    if (is.null(names(value)) || !all(nzchar(names(value)))) {
+      refuse("Each value of `", name, "` needs a name, as in c(sampled = 0.5).")
+    }
+    text <- paste0(as_utf8(names(value)), "=", text)
+  } else if (!name %in% REPEATED_OPTIONS) {
     if (length(value) > 1 && !is.null(names(value))) {
       refuse("`", name, "` is read by position, so give it without names. See ?amo_reconcile.")
     }
@@ -71,7 +78,7 @@ run_command <- function(arguments, scratch, labels) {
   )
   process <- processx::process$new(
     find_command(), arguments,
-    stdout = answer, stderr = log, env = c("current", plain_utf8)
+    stdout = answer, stderr = log, env = c("current", plain_utf8, library_path())
   )
   on.exit(end_process(process))
   lines <- follow_log(process, log)
@@ -93,6 +100,14 @@ run_command <- function(arguments, scratch, labels) {
   }
   text <- whole_lines(answer)
   list(text = in_r(text[!startsWith(text, "Report: ")]), warnings = warnings)
+}
+
+# R puts the system's libraries first. The command's Python would then load the system's libpython
+# in place of its own. Without that entry they are still found, but last.
+library_path <- function() {
+  folders <- strsplit(Sys.getenv("LD_LIBRARY_PATH"), ":", fixed = TRUE)[[1]]
+  is_the_systems <- grepl("^(/usr)?/lib(64|/[^/]+-linux-[^/]+)?/?$", folders)
+  if (any(is_the_systems)) c(LD_LIBRARY_PATH = paste(folders[!is_the_systems], collapse = ":"))
 }
 
 # Shows the progress in `log` until the process ends, and returns all its lines.

@@ -6,7 +6,7 @@ reworded <- function(text, scratch, labels) {
   # The command names a data set after its three files.
   text <- gsub(r"{\bhost, symbiont, links(?!\.?\w)}", "your data", text, perl = TRUE)
   skip_labels <- r"{(?<!\w)(?:'(?!--)(?:[^'\\\n]|\\.)*'|"[^"\n]*")(*SKIP)(*FAIL)}"
-  value <- r"{(?: (?:TIP|MIN,MAX|host|symbiont|both|unknown|shared|relative|\d+(?:\.\d+)?)\b)?}"
+  value <- r"{(?: (?:TIP|MIN,MAX|host|symbiont|both|unknown|shared|relative|free|\d+(?:\.\d+)?)\b)?}"
   flag <- paste0(r"{(?<![^\s('`])(?:--[a-z]+(?:-[a-z]+)*}", value, r"{|-o(?= ))}")
   places <- gregexpr(paste0(skip_labels, "|", flag), text, perl = TRUE)
   regmatches(text, places) <- lapply(regmatches(text, places), as_arguments)

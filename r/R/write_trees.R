@@ -2,6 +2,11 @@
 
 is_tree <- function(x) inherits(x, "phylo")
 
+# treeio holds a phylo, and a table about its nodes, in the slots of a treedata.
+is_annotated <- function(x) isS4(x) && is_tree(attr(x, "phylo"))
+
+without_annotations <- function(x) if (is_annotated(x)) attr(x, "phylo") else x
+
 is_tree_list <- function(x) {
   is.list(x) && !is_tree(x) && length(x) > 0 && all(vapply(unclass(x), is_tree, NA))
 }
@@ -11,10 +16,12 @@ each_tree <- function(trees) lapply(seq_along(trees), function(at) trees[[at]])
 
 # The one tree that `x` is or holds, or else NULL.
 single_tree <- function(x) {
+  x <- without_annotations(x)
   if (is_tree(x)) x else if (is_tree_list(x) && length(x) == 1) x[[1]]
 }
 
 tree_labels <- function(x) {
+  x <- without_annotations(x)
   trees <- if (is_tree(x)) list(x) else if (is_tree_list(x)) each_tree(x)
   tips <- unlist(lapply(trees, function(tree) as.character(tree$tip.label)))
   unique(c(character(), tips, if (is_tree_list(x)) names(x)))
@@ -34,8 +41,8 @@ tree_file <- function(x, path) {
   if (is_path(x)) {
     return(native_path(x))
   }
-  if (is_tree(x)) {
-    return(write_utf8(newick(x, role), path))
+  if (is_tree(tree <- without_annotations(x))) {
+    return(write_utf8(newick(tree, role, if (is_annotated(x)) attr(x, "data")), path))
   }
   if (!is_tree_list(x)) {
     refuse(
@@ -62,7 +69,7 @@ parents <- function(tree) {
 }
 
 # Children are written in the order of their first tips, so the order of the edges changes nothing.
-newick <- function(tree, role) {
+newick <- function(tree, role, about_nodes = NULL) {
   check_tree(tree, role)
   n_tips <- length(tree$tip.label)
   parent <- parents(tree)
@@ -71,7 +78,8 @@ newick <- function(tree, role) {
     lengths <- as.double(tree$edge.length)
     branch[tree$edge[, 2]] <- ifelse(is.na(lengths), "", sprintf(":%.17g", lengths))
   }
-  text <- paste0(c(in_quotes(as_utf8(tree$tip.label), "'"), node_labels(tree)), branch)
+  labels <- c(in_quotes(as_utf8(tree$tip.label), "'"), node_labels(tree))
+  text <- paste0(labels, interval_comments(about_nodes, length(parent)), branch)
   children <- split(seq_along(parent), factor(parent, seq_along(parent)))
   first_tip <- seq_along(parent)
   nodes <- bottom_up(tree)
@@ -83,6 +91,20 @@ newick <- function(tree, role) {
     text[below] <- ""
   }
   paste0(text[n_tips + 1], ";")
+}
+
+# Every pair of numbers in a treedata's table, as its file had it: treeio reads 95% as 0.95. The
+# command knows which pairs are dating intervals.
+interval_comments <- function(about_nodes, n_nodes) {
+  comments <- character(n_nodes)
+  for (column in grep("^[[:alnum:]_.%]+$", names(about_nodes), value = TRUE)) {
+    is_pair <- vapply(about_nodes[[column]], function(x) is.numeric(x) && length(x) == 2, NA)
+    pairs <- vapply(about_nodes[[column]][is_pair], function(x) toString(sprintf("%.17g", x)), "")
+    nodes <- as.integer(about_nodes[["node"]][is_pair])
+    key <- sub("0[.]([0-9]{2})(?![0-9])", "\\1%", column, perl = TRUE)
+    comments[nodes] <- paste0(comments[nodes], ",", key, "={", gsub(" ", "", pairs), "}")
+  }
+  sub("^,(.*)", "[&\\1]", comments)
 }
 
 # Support goes without quotes, since the command takes a number in quotes for a node's name.

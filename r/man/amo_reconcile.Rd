@@ -10,7 +10,8 @@ amo_reconcile(host, symbiont = NULL, links = NULL, ..., output = NULL)
 }
 \arguments{
   \item{host, symbiont}{A \code{phylo}, a sample of trees as a \code{multiPhylo} or a list, or the
-    path of a tree file. \code{host} alone may be the path of a file with both trees and the
+    path of a tree file. A path, or a \code{treedata} of the package treeio, keeps the dating
+    intervals that \code{ape::read.nexus} drops. \code{host} alone may be the path of a file with both trees and the
     links, or a named data set such as \code{"dataset:demo"}.}
   \item{links}{Who lives on whom: a matrix with tip labels as its row and column names and the
     hosts on either side, a data frame of pairs or in the form of that matrix, or a path.}
@@ -20,11 +21,12 @@ amo_reconcile(host, symbiont = NULL, links = NULL, ..., output = NULL)
 }
 \section{Options}{
   \code{amocoala reconcile --help} lists them all. Give a switch as \code{TRUE}, and several values
-  as a vector without names. These are the usual ones:
+  as a vector. These are the usual ones:
   \describe{
     \item{\code{seed = 1}}{Makes the result repeatable. So does \code{\link{set.seed}}.}
     \item{\code{dates = "shared"}}{Uses the ages of two dated trees in one unit. The other modes
       are \code{"relative"} and \code{"host"}.}
+    \item{\code{fix = c(sampled = 0.1)}}{Fixes parameters of the model, by name.}
     \item{\code{costs = c(0, 1, 2, 1)}}{Gives the histories of least cost. The costs are those of
       cospeciation, duplication, switch and loss, in that order.}
     \item{\code{host_outgroup = c("a", "b")}, \code{midpoint = "host"}}{Root a tree.}
@@ -71,8 +73,6 @@ amo_reconcile(host, symbiont = NULL, links = NULL, ..., output = NULL)
 \donttest{
 fit <- amo_reconcile("dataset:demo", seed = 1)
 fit$counts
-plot(fit$symbiont_tree)
-support <- fit$events[c("cospeciation", "duplication", "switch")]
-ape::nodelabels(node = fit$events$node, pie = support)
+plot(fit)
 }
 }

@@ -82,3 +82,13 @@ local_command <- function(lines, frame = parent.frame()) {
   withr::local_envvar(AMOCOALA_COMMAND = command, .local_envir = frame)
   command
 }
+
+# With the two slots that we read of treeio's class, which is on Bioconductor alone.
+as_treedata <- function(tree, about_nodes) {
+  slots <- c(phylo = "ANY", data = "ANY")
+  methods::setClass("treedata", slots = slots, where = new.env())(phylo = tree, data = about_nodes)
+}
+
+tips_under <- function(tree, nodes) {
+  lapply(nodes, function(node) sort(ape::extract.clade(tree, node)$tip.label))
+}

@@ -9,10 +9,6 @@ rows_of <- function(tree) {
   )
 }
 
-tips_under <- function(tree, nodes) {
-  lapply(nodes, function(node) sort(ape::extract.clade(tree, node)$tip.label))
-}
-
 test_that("numbers follow the clades of random trees, in every order of nodes", {
   withr::local_seed(1)
   for (n in 4:20) {
@@ -70,5 +66,17 @@ test_that("only a switch goes without a value, so no option is lost or swallows 
   expect_identical(
     as_flags(list(repair = TRUE, quiet = FALSE, dates = TRUE, shuffles = FALSE, histories = 1e5)),
     c("--repair", "--dates=TRUE", "--shuffles=FALSE", "--histories=100000")
+  )
+})
+
+test_that("the pairs of numbers in a treedata are written on their own nodes", {
+  tree <- tree_of("((a:1,b:1)Apes:2,c:3);")
+  about <- data.frame(node = c("5", "1", "4"), rate = 1:3)
+  about$height_0.95_HPD <- list(c(0.5, 1.5), NA, c(2, 4))
+  about$`0.95` <- list(NA, NA, c(1, 5))
+  path <- tree_file(as_treedata(tree, about), withr::local_tempfile())
+  expect_identical(
+    readLines(path),
+    "(('a':1,'b':1)'Apes'[&height_95%_HPD={0.5,1.5}]:2,'c':3)[&height_95%_HPD={2,4},95%={1,5}];"
   )
 })

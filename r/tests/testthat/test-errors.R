@@ -66,3 +66,9 @@ test_that("what cannot be passed on is refused before the command runs", {
   expect_match(refused(symbiont, links, costs = c(loss = 1, switch = 2)), "by position")
   expect_match(refused(symbiont, links, output = 1), "path of a folder")
 })
+
+test_that("the command does not get the system's libraries before its own", {
+  local_command('echo "Error: $LD_LIBRARY_PATH" >&2; exit 2')
+  withr::local_envvar(LD_LIBRARY_PATH = "/opt/mine:/usr/lib/x86_64-linux-gnu:/usr/lib64:/usr/lib/R")
+  expect_identical(refusal(amo_reconcile("dataset:demo")), "/opt/mine:/usr/lib/R")
+})

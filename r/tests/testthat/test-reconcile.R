@@ -3,9 +3,9 @@ test_that("the manual's example runs, and puts a pie on each split of the user's
   skip_unless(file.exists(page), "no manual: set AMOCOALA_CHECKOUT to the clone")
   lines <- readLines(page)
   fences <- grep("^```", lines)
-  start <- which(lines == "```r")
-  expect_length(start, 1)
-  code <- parse(text = lines[(start + 1):(min(fences[fences > start]) - 1)])
+  skip_unless(nzchar(system.file(package = "phytools")), "no phytools")
+  block <- function(start) lines[(start + 1):(min(fences[fences > start]) - 1)]
+  code <- parse(text = unlist(lapply(which(lines == "```r"), block)))
   withr::local_pdf(NULL)
   example <- new.env(parent = globalenv())
   said <- observed(eval(code, example))
@@ -16,6 +16,15 @@ test_that("the manual's example runs, and puts a pie on each split of the user's
   expect_identical(fit$symbiont_tree, example$lice)
   expect_numbers_fit(fit)
   expect_equal(unname(rowSums(example$support)), rep(1, 8))
+  expected <- tips_under(example$lice, fit$events$node)
+  expect_identical(tips_under(example$both$trees[[2]], unname(example$nodes)), expected)
+  # The recipe must also hold where cophylo does number the nodes anew.
+  example$fit$host_tree <- tree_of("((marmot,mouse),((gopher,vole),(rat,(lemming,squirrel))));")
+  observed(eval(code[-seq_len(grep("^both <-", code) - 1)], example))
+  expect_false(identical(unname(example$nodes), fit$events$node))
+  expect_identical(tips_under(example$both$trees[[2]], unname(example$nodes)), expected)
+  expect_identical(plot(fit, type = "fan", cex = 0.5), fit)
+  expect_identical(get("last_plot.phylo", ape::.PlotPhyloEnv)[c("type", "Ntip")], list(type = "fan", Ntip = 9L))
   likeliest <- function(...) {
     names(which.max(example$support[fit$events$node == ape::getMRCA(example$lice, c(...)), ]))
   }
@@ -43,6 +52,7 @@ test_that("dates, odd labels and any order of nodes survive, and `resume` finds 
   reconcile <- function(...) {
     amo_reconcile(
       host, symbiont, links, ...,
+      fix = c(sampled = 0.5, near = 2),
       dates = "shared", age_error = 0.1, shuffles = 0, histories = 200, output = output
     )
   }
@@ -52,6 +62,7 @@ test_that("dates, odd labels and any order of nodes survive, and `resume` finds 
 
   expect_identical(said$messages, character())
   expect_equal(fit$seed, 5)
+  expect_equal(unlist(fit$summary$reconciliation$mean[c("sampled", "near")]), c(sampled = 0.5, near = 2))
   expect_identical(fit$events, first$events)
   expect_identical(fit$host_tree, host)
   expect_identical(fit$symbiont_tree, symbiont)
