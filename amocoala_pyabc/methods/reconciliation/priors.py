@@ -31,8 +31,6 @@ class PriorTransform(ABC):
 
     #: The parameter that each axis of a point sets, given the other axes.
     axes: list[str]
-    #: Where the posterior may have several modes, the sampler explores each region apart.
-    regions: int = 1
     #: Ends the message that no history is possible under this prior.
     remedy = "Widen the prior."
 
@@ -47,6 +45,13 @@ class PriorTransform(ABC):
     def log_density(self, points: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """The prior density of each point, up to a constant."""
         return -np.square(points).sum(axis=1) / 2
+
+    def starts(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each region of the prior, the centre and the scales of its first points.
+
+        Where the posterior may have several modes, the sampler explores each region apart.
+        """
+        return [(np.zeros(self.dimensions), np.ones(self.dimensions))]
 
     def region_of(self, points: np.ndarray) -> np.ndarray:
         return np.zeros(len(points), int)

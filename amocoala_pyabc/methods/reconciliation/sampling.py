@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ...core.phrases import in_words
 from ...parts.dirichlet import is_our_dirichlet
 from .context import RunContext
+from .dated.checks import refuse_placeholder_lengths
 from .inference.mcmc import DIAGNOSED
 from .inference.tree_samples import reconcile_pairs, resolved_pairs
 from .model import Model
@@ -50,6 +51,8 @@ def model_for(problem: Problem) -> Model:
 def models_for(problem: Problem) -> Models:
     """Refuse what they cannot do. A prior goes to the chosen model if that has its parameter."""
     first = chosen = model_for(problem)
+    if problem.settings.dates:
+        refuse_placeholder_lengths(problem)
     others = {n: one for n, one in problem.own_priors.items() if n not in chosen.parameters}
     if not chosen.samples_topologies:
         first = UndatedModel(replace(problem, own_priors=others))

@@ -11,7 +11,6 @@ from dated_samples import assert_possible_in_time, dated_tree
 from enumeration import assert_yields
 
 import amocoala_pyabc as amo
-from amocoala_pyabc.core.weighted import effective_sample_size
 from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.reconciliation.context import RunContext
@@ -85,25 +84,6 @@ def test_progress_is_not_nearly_done_while_a_mode_is_unexplored():
     model = dated_model.DatedModel(problem_of(twins(), ReconciliationSettings(dates="shared")))
     importance.sample_posterior(model, RunContext(1, progress=Recorder()), enough=0.5, size=512)
     assert shares[0] == pytest.approx(0.4) and shares[-1] == 1
-
-
-def test_on_large_trees_an_explored_mode_gets_no_more_points_than_it_needs(monkeypatch):
-    """For twins, the mode with few cospeciations takes far longer to explore than the other."""
-    trees = (dated_tree(np.random.default_rng(1), 20, letter, 1) for letter in "hs")
-    data = amo.Tanglegram(*trees, {f"s{number}": f"h{number}" for number in range(20)})
-    model = dated_model.DatedModel(problem_of(data, ReconciliationSettings(dates="shared")))
-
-    def sampled():
-        regions = []
-        draws = importance.sample_posterior(model, RunContext(1), 50, 256, regions)
-        assert all(region.rounds_at_one for region in regions)
-        assert effective_sample_size(draws.weights) >= 50
-        return len(draws.weights), np.average(draws.vectors[:, 0], weights=draws.weights)
-
-    points, follow = sampled()
-    monkeypatch.setattr(importance, "_MANY_CELLS", 0)
-    fewer_points, same_follow = sampled()
-    assert fewer_points < points and same_follow == pytest.approx(follow, abs=0.05)
 
 
 def test_the_default_priors_are_those_of_the_manual():
@@ -258,7 +238,7 @@ UNEVEN = HOST.upper().replace("A:2", "A:3")
         (
             HOST,
             HOST.upper(),
-            {"prior": pyabc.Distribution(keep=pyabc.RV("norm"))},
+            {"prior": pyabc.Distribution(follow=pyabc.RV("norm"))},
             "between 0 and 1",
         ),
     ],
@@ -277,7 +257,7 @@ def test_an_unknown_root_and_trees_that_are_too_large_are_refused_at_once(monkey
     rng = np.random.default_rng(1)
     trees = (dated_tree(rng, 2000, letter, 1) for letter in "hs")
     large = from_indices(*trees, [(tip, tip) for tip in range(2000)])
-    with pytest.raises(amo.InputError, match=r"2,000 hosts.*GB"):
+    with pytest.raises(amo.InputError, match=r"2,000 hosts.*MB"):
         amo.reconcile(large, dates="shared")
 
 

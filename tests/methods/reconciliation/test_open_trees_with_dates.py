@@ -13,7 +13,7 @@ from amocoala_pyabc.report.reconciliation_wording import reconciliation_paragrap
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
 LINKS = {name.upper(): name for name in "abcdefg"}
-LADDER = "((((a:1,b:1):1,c:2):1,d:3):3,(e:2,(f:1,g:1):1):4);"
+LADDER = "((((a:1,b:1):1,c:2):1,d:3):3,(e:2.5,(f:1,g:1):1.5):3.5);"
 #: Level, but for rounding.
 POLYTOMY = "((a:3.01,b:3,c:2.98,d:3.03):3,(e:2,(f:1,g:1):1):4);"
 QUICK = {"dates": "shared", "seed": 1, "histories": 200, "shuffles": 0}

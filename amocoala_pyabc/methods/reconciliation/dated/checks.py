@@ -5,7 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....core.errors import InputError
-from ....data.ages import LARGEST_AGE_RATIO, depth_range, length_kind, root_age
+from ....data.ages import (
+    LARGEST_AGE_RATIO,
+    depth_range,
+    has_placeholder_lengths,
+    length_kind,
+    root_age,
+)
 from ....data.tree import Tree
 from ..problem import Problem
 
@@ -21,7 +27,7 @@ def check_dates(problem: Problem) -> list[str]:
             "--symbiont-outgroup TIP or --midpoint symbiont, or leave out --dates."
         )
     warnings: dict[str, str] = {}
-    for side in ("host",) if dates == "host" else ("host", "symbiont"):
+    for side in _dated_sides(problem):
         for name, tree in _trees(problem, side):
             _require_lengths(tree, name, side, dates)
             if not (depths := depth_range(tree)).is_level:
@@ -46,6 +52,22 @@ def check_dates(problem: Problem) -> list[str]:
     return list(warnings.values())
 
 
+def refuse_placeholder_lengths(problem: Problem) -> None:
+    """They give a likelihood, but no answer about time."""
+    for side in _dated_sides(problem):
+        for name, tree in _trees(problem, side):
+            if has_placeholder_lengths(tree):
+                raise InputError(
+                    f"{name} has branch lengths that are no times: they are all equal or follow "
+                    "from its shape, as in a cladogram or after ape's compute.brlen. Give a dated "
+                    f"tree, {_other_remedies(side)}"
+                )
+
+
+def _dated_sides(problem: Problem) -> tuple[str, ...]:
+    return ("host",) if problem.settings.dates == "host" else ("host", "symbiont")
+
+
 def _trees(problem: Problem, side: str) -> Iterator[tuple[str, Tree]]:
     source = f" of {problem.name}" if problem.name else ""
     yield f"The {side} tree{source}", getattr(problem, side)
@@ -61,8 +83,14 @@ def _trees(problem: Problem, side: str) -> Iterator[tuple[str, Tree]]:
 def _require_lengths(tree: Tree, name: str, side: str, dates: str) -> None:
     if (kind := length_kind(tree)) in ("none", "partial"):
         fault = "has no branch lengths" if kind == "none" else "lacks the length of some branches"
-        other = "use --dates host if the host tree is dated, " * (side == "symbiont")
         raise InputError(
             f"{name} {fault}, and --dates {dates} needs them all. Give a tree with lengths, "
-            f"{other}or leave out --dates."
+            + _other_remedies(side)
         )
+
+
+def _other_remedies(side: str) -> str:
+    return (
+        "use --dates host if the host tree is dated, " * (side == "symbiont")
+        + "or leave out --dates."
+    )

@@ -86,8 +86,10 @@ def fill_host_tables(
                 else:
                     store(survival, p, later)
                     growth = (d - e - 2.0 * d * own - switched) * (width / 2)
-                    # P never grows faster than U, though in too wide a slice it may seem to.
-                    most = (log((later + 1e-300) / (start + 1e-300)) + stops * width) * 0.5
+                    # P / U falls at least as fast as splits occur. In too wide a slice it would
+                    # seem not to, and huge rates would then gain likelihood at every split.
+                    most = log((later + 1e-300) / (start + 1e-300)) + (stops - gains) * width
+                    most = most * 0.5
                     growth = where_less(growth, most, growth, most)
                     store(host.decay, cell, exp(growth))
                     mean = (exp(growth) - 1.0) / growth

@@ -1,5 +1,6 @@
 """The dated model, as the sampler and the report see it."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -19,6 +20,7 @@ from ..topology import PARENT, TreePair
 from .checks import check_dates
 from .histories import DatedBacktracker
 from .likelihood import inside_pass
+from .matching import matched_ratios
 from .parameters import LIMITS, PARAMETERS, RATES, DatedPrior, unused
 from .simulation import simulate
 from .slices import cut_into_slices
@@ -92,7 +94,8 @@ class DatedModel(Model):
             pace = _pace(trees.symbiont, ages)
             fastest, oldest, youngest_root = max(fastest, pace), max(ages.max(), 1), ages.max()
         self.given_ages = None if ages is None else ages * self._unit
-        self.prior = DatedPrior(dates, self._age_error, pace / self._unit, self.own_priors)
+        ratios = [] if ages is None else matched_ratios(trees, host_ages, ages)
+        self.prior = DatedPrior(dates, self._age_error, pace / self._unit, self.own_priors, ratios)
         self._origins = min(2 * oldest / 1000, youngest_root / 10), 2 * oldest
         # Slices should be no wider than the error of the ages.
         density = SLICES_AN_E_FOLD * self.refinement * np.clip(0.2 / (self._age_error or 1), 1, 3)
@@ -116,9 +119,9 @@ class DatedModel(Model):
             hosts, symbionts = len(self.trees.host) // 2, len(self.trees.symbiont) // 2
             raise InputError(
                 f"With {hosts:,} hosts and {symbionts:,} symbionts, the dated model's tables would "
-                f"take {self.table_bytes / 1e9:.1f} GB for each thread, and it stops at "
-                f"{LARGEST_TABLES / 1e9:g} GB, or about 800 of each. Analyse clades of the trees "
-                "apart, or leave out --dates."
+                f"take {math.ceil(self.table_bytes / 1e6):,} MB for each thread, over its limit of "
+                f"{LARGEST_TABLES / 1e6:,.0f} MB, or about 800 of each. Analyse clades of the "
+                "trees apart, or leave out --dates."
             )
 
     @property

@@ -1,5 +1,6 @@
 """The parameters of the dated model, and their priors."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,9 @@ _RATE_SIGMA = 1.5
 #: The posterior can have a mode with cospeciation and one without. This value of `follow`'s
 #: standard normal, its lowest third, parts them.
 _FEW_COSPECIATIONS = -0.43
+#: A mode of `age_ratio` this many sigmas out in its prior gets a region of its own, which reaches
+#: this far to each side in the logarithm.
+_FAR_RATIO, RATIO_WINDOW = 2.5, 0.4
 
 
 def unused(dates: str, has_spreads: bool) -> dict[str, float]:
@@ -42,17 +46,29 @@ def unused(dates: str, has_spreads: bool) -> dict[str, float]:
 class DatedPrior(PriorTransform):
     """Independent priors, but that rates and `lag` are scaled by the pace of splitting.
 
-    `pace` is the splits of a tree over its total length.
+    `pace` is the splits of a tree over its total length. `matched_ratios` are logarithms of
+    `age_ratio` at which splits that match by shape would be of one age.
     """
 
     remedy = "Widen the priors that you gave, or fix fewer parameters."
 
-    def __init__(self, dates: str, age_error: float | None, pace: float, own: OwnPriors) -> None:
+    def __init__(
+        self,
+        dates: str,
+        age_error: float | None,
+        pace: float,
+        own: OwnPriors,
+        matched_ratios: Sequence[float] = (),
+    ) -> None:
         self._pace, self._own = pace, own
         self._noise = (0.05, 0.6) if age_error is None else (age_error / 3, age_error)
         self._ratio_sigma = 1 if dates == "relative" else 0.6 * age_error if age_error else 0.2
         self.axes = [name for name in PARAMETERS if name not in own.fixed]
-        self.regions = 2 if "follow" in self.axes else 1
+        self._windows = []
+        for log_ratio in matched_ratios:
+            low, middle, high = (self.ratio_score(log_ratio + x * RATIO_WINDOW) for x in (-1, 0, 1))
+            if abs(middle) > _FAR_RATIO and high - low > 0.1:
+                self._windows.append((low, high))
         if not self.axes:
             raise InputError(
                 "Every parameter is fixed, so nothing is left to estimate. Leave one free, or use "
@@ -89,5 +105,28 @@ class DatedPrior(PriorTransform):
         low, high = ranges.get(name, (0, 1))
         return low + ndtr(normal) * (high - low)
 
+    def ratio_score(self, log_ratio: float) -> float:
+        """How many sigmas an `age_ratio` lies from the middle of its prior; 0 if it is fixed."""
+        if "age_ratio" not in self.axes:
+            return 0.0
+        scores = np.linspace(-FARTHEST, FARTHEST, 161)
+        own = self._own.values("age_ratio", scores)
+        logs = self._ratio_sigma * scores if own is None else np.log(own)
+        return float(np.interp(log_ratio, logs, scores))
+
+    def starts(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        starts = super().starts() * (1 + ("follow" in self.axes))
+        for low, high in self._windows:
+            [(centre, scales)], axis = super().starts(), self.axes.index("age_ratio")
+            centre[axis], scales[axis] = (low + high) / 2, (high - low) / 4
+            starts.append((centre, scales))
+        return starts
+
     def region_of(self, points: np.ndarray) -> np.ndarray:
-        return (points[:, 0] > _FEW_COSPECIATIONS) * (self.regions - 1)
+        """Few cospeciations, many, and many at each far `age_ratio` that the shapes suggest."""
+        normal, is_free = dict(zip(self.axes, points.T, strict=True)), "follow" in self.axes
+        has_many = normal["follow"] > _FEW_COSPECIATIONS if is_free else np.ones(len(points), bool)
+        regions = has_many * int(is_free)
+        for number, (low, high) in enumerate(self._windows, start=1 + is_free):
+            regions[has_many & (low < normal["age_ratio"]) & (normal["age_ratio"] < high)] = number
+        return regions

@@ -29,6 +29,9 @@ COSPECIATES = 2
 
 #: In the first slice S'/S has no finite integral. This value gives the right E to first order.
 _FIRST_HAZARD = 3.0
+_MEAN_STOP_IN_LAGS = np.sqrt(np.pi) / 2
+#: Every class then gains every host at once. A higher rate would only drown the sums in rounding.
+_MOST_GAINS_A_SLICE = 1e4
 
 
 class Symbionts(NamedTuple):
@@ -142,7 +145,11 @@ def rates_of(vectors: np.ndarray, slices: TimeSlices) -> Rates:
     rows[:, SPLITS_AT_PRESENT] = lag[:, 0] == 0
     if can_stop:
         stops, lag = lag > 0, np.maximum(lag, 1e-50)
-        rows[:, GAIN_RATE] *= stops[:, 0] / (lag[:, 0] * slices.living[0])
+        # Gains are counted from the middle of the slice in which a lineage stops. A lag far shorter
+        # than the first slice must not get more of them than it would in its own short time.
+        counted_lag = np.maximum(lag[:, 0], widths[0] / 2 / _MEAN_STOP_IN_LAGS)
+        gain = rows[:, GAIN_RATE] * stops[:, 0] / (counted_lag * slices.living[0])
+        rows[:, GAIN_RATE] = np.minimum(gain, _MOST_GAINS_A_SLICE / widths[0])
         ends = slices.bounds[:, None]
         young, middle, old = (
             np.square(t / lag) for t in (ends[:-1], ends[1:] - widths / 2, ends[1:])

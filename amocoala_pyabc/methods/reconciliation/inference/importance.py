@@ -2,14 +2,17 @@
 
 Each round proposes from a mixture fitted to all points so far, with the likelihood raised to as
 high a power as they can bear. Every point is weighed against all the rounds' proposals together.
-Each region of the prior is tempered on its own, so that one mode cannot hide another.
+Each region of the prior is tempered on its own, so that one mode cannot hide another, and
+is left as soon as it proves to hold next to nothing.
 """
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from ....core.errors import Stalled
 from ....core.weighted import effective_sample_size
@@ -22,8 +25,7 @@ MOST_ROUNDS = 60
 _POINTS_TO_FIT_AN_AXIS = 12
 _MOST_DRAWS_A_POINT = 20_000
 _LEAST_SHARE, _NEGLIGIBLE_MASS = 0.15, 1e-3
-#: Above this many cells a likelihood is too slow to take more effective points than we must.
-_MANY_CELLS = 2e6
+_POINTS_TO_VERIFY = 8
 
 
 class Draws(NamedTuple):
@@ -31,6 +33,8 @@ class Draws(NamedTuple):
     vectors: np.ndarray
     log_likelihoods: np.ndarray
     weights: np.ndarray
+    #: The marginal likelihood, times the mass of `PriorTransform.log_density`. NaN from MCMC.
+    log_evidence: float = math.nan
 
 
 @dataclass
@@ -53,9 +57,7 @@ def sample_posterior(
     prior = model.prior
     proposals: list[tuple[Mixture, float]] = []
     regions = [] if regions is None else regions
-    starts = [one.proposal for one in regions] or [
-        Mixture.standard(prior.dimensions)
-    ] * prior.regions
+    starts = [one.proposal for one in regions] or [Mixture.at(*one) for one in prior.starts()]
     regions[:] = map(Region, starts)
     points, vectors = np.empty((0, prior.dimensions)), np.empty((0, len(model.parameters)))
     log_priors = logs = log_proposed = np.empty(0)
@@ -96,7 +98,7 @@ def sample_posterior(
         context.show("posterior", done, f"{len(logs):,} vectors, {effective:,.0f} effective")
         if is_done:
             break
-        shares = _shares(regions, only_unexplored=effective >= enough and model.cells > _MANY_CELLS)
+        shares, log_evidence = _shares(regions, effective >= enough), logsumexp(log_ratios + logs)
         for label, (region, share) in enumerate(zip(regions, shares, strict=True)):
             if not (own := (labels == label) & (logs > -np.inf)).any():
                 region.power = 1
@@ -105,7 +107,15 @@ def sample_posterior(
                 needed = _POINTS_TO_FIT_AN_AXIS * prior.dimensions
                 region.power = _highest_power(weigh, region.power, needed)
                 region.proposal = Mixture.fitted(points, weigh(region.power), rng)
-    return Draws(points, vectors, logs, weights)
+                most = _log_evidence_bound(log_ratios[own], logs[own], region.power, prior)
+                if most < log_evidence + math.log(_NEGLIGIBLE_MASS):
+                    region.power, region.rounds_at_one, shares[label] = 1, 1, 0
+        if effective >= enough and all(region.rounds_at_one for region in regions):
+            context.show("posterior", 1, f"{len(logs):,} vectors, {effective:,.0f} effective")
+            break
+        shares = shares / shares.sum() if shares.any() else _shares(regions)
+    log_evidence = logsumexp(log_ratios + logs) - Mixture.log_constant(prior.dimensions)
+    return Draws(points, vectors, logs, weights, float(log_evidence))
 
 
 def _shares(regions: list[Region], only_unexplored: bool = False) -> np.ndarray:
@@ -114,6 +124,19 @@ def _shares(regions: list[Region], only_unexplored: bool = False) -> np.ndarray:
     is_spared = [only_unexplored or one.mass < _NEGLIGIBLE_MASS for one in regions]
     shares[np.logical_and(is_spared, [one.rounds_at_one for one in regions])] = 0
     return shares / shares.sum()
+
+
+def _log_evidence_bound(
+    log_ratios: np.ndarray, log_likelihoods: np.ndarray, power: float, prior: PriorTransform
+) -> float:
+    """The most that a region can hold once it is explored, judged from its points at `power`.
+
+    The evidence is that at `power`, times at most the highest likelihood to the rest of the power.
+    Around a normal mode, points at `power` lie dimensions / (2 power) below the highest on average,
+    and their best far less. We allow half of that average above the best.
+    """
+    highest = log_likelihoods.max() + prior.dimensions / (4 * power)
+    return float(logsumexp(log_ratios + power * log_likelihoods) + (1 - power) * highest)
 
 
 def _propose(
@@ -137,10 +160,15 @@ def _propose(
 def _log_likelihoods(
     model: Model, vectors: np.ndarray, context: RunContext, number: int
 ) -> np.ndarray:
-    if (saved := context.steps.get(f"{context.prefix}round {number}")) is None:
-        logs = model.log_likelihoods(vectors, context)
-        saved = context.steps.put(f"{context.prefix}round {number}", {"log_likelihoods": logs})
-    return saved["log_likelihoods"]
+    """A saved round holds no vectors, and another release may have proposed others. So test it."""
+    name = f"{context.prefix}round {number}"
+    if (saved := context.steps.get(name)) and len(logs := saved["log_likelihoods"]) == len(vectors):
+        rows = np.linspace(0, len(logs) - 1, _POINTS_TO_VERIFY).astype(int)
+        if np.allclose(logs[rows], model.log_likelihoods(vectors[rows], context), 0, 1e-8):
+            return logs
+    logs = model.log_likelihoods(vectors, context)
+    context.steps.put(name, {"log_likelihoods": logs})
+    return logs
 
 
 def _weights(log_ratios: np.ndarray, log_likelihoods: np.ndarray, power: float) -> np.ndarray:

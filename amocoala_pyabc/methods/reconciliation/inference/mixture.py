@@ -1,5 +1,6 @@
 """A mixture of multivariate t distributions, fitted to weighted points, to propose from."""
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -19,8 +20,14 @@ class Mixture(NamedTuple):
     roots: np.ndarray  # Cholesky factors of the scales
 
     @classmethod
-    def standard(cls, dimensions: int) -> Self:
-        return cls(np.ones(1), np.zeros((1, dimensions)), np.eye(dimensions)[None])
+    def at(cls, centre: np.ndarray, scales: np.ndarray) -> Self:
+        return cls(np.ones(1), centre[None], np.diag(scales)[None])
+
+    @staticmethod
+    def log_constant(dimensions: int) -> float:
+        """What `log_density` leaves out."""
+        gammas = math.lgamma((_FREEDOM + dimensions) / 2) - math.lgamma(_FREEDOM / 2)
+        return gammas - dimensions / 2 * math.log(_FREEDOM * math.pi)
 
     @classmethod
     def fitted(cls, points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Self:
