@@ -56,6 +56,11 @@ def require_signal(source: Result | Signal) -> Signal:
 def require_answers(result: Result) -> dict[str, Any]:
     if found := answers(result):
         return found
+    if result.calibrated:
+        raise InputError(
+            "This needs the probabilities of AmoCoala's model, and this run used a simulator of "
+            "your own. Its parameters are in result.calibrated and plots.estimates."
+        )
     if result.reconciliation and (findings := findings_of(result.reconciliation)).posterior:
         raise InputError(
             f"The {findings.model.name} model has no pc, pd, ps and pl. See the "

@@ -22,6 +22,8 @@ def answer_text(
     if "reconciliation" in answers:
         blocks.append(_count_text(answers["reconciliation"]))
     names = [f"{name} ({event})" for event, name in zip(EVENTS, EVENT_NAMES, strict=True)]
+    if settings.get("simulator") and "calibrated" in answers:
+        names = list(answers["calibrated"].mean.index)
     for methods in (["reconciliation"], CHOICES["both"]):  # one table for each model
         if columns := [column for m in methods if m in answers for column in answers[m]._columns()]:
             blocks.append(aligned([["", *names], *columns]))
