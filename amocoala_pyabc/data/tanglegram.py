@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import callbacks
 from .annotations import Annotations
 from .tree import LabelledTree, Tree, read_only
 from .uncertainty import (
@@ -61,7 +60,9 @@ class Tanglegram:
     _uncertainty: Uncertainty | None = None
 
     def __init__(self, host: Any, symbiont: Any, links: Any) -> None:
-        vars(self).update(vars(callbacks.call("tanglegram_of", host, symbiont, links)))
+        from ..io.reading import tanglegram_of
+
+        vars(self).update(vars(tanglegram_of(host, symbiont, links)))
 
     @staticmethod
     def _from_indices(*parts: Any, **others: Any) -> "Tanglegram":
@@ -108,7 +109,9 @@ class Tanglegram:
         )
 
     def _repr_html_(self) -> str:
-        return str(callbacks.call("tanglegram_html", self))
+        from ..report.display import tanglegram_html
+
+        return tanglegram_html(self)
 
 
 def from_indices(

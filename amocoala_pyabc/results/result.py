@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..core import callbacks
 from ..core.errors import AmoCoalaError, InputError
 from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import in_words
@@ -131,7 +130,9 @@ class Result:
         return "\n".join([self._text(), *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
-        return str(callbacks.call("result_html", self))
+        from ..report.display import result_html
+
+        return result_html(self)
 
 
 def estimates_of(result: Result) -> dict[str, Estimate]:
