@@ -14,13 +14,14 @@ from ..core.outputs import OutputFolder
 from ..data.tanglegram import Tanglegram
 from ..figures.ages import ages
 from ..figures.canvas import rendered
-from ..figures.sheet import sheet
+from ..figures.sheet import history_pdf
 from ..io.history_files import annotated_nexus_text, recphyloxml_text
 from ..io.labels import csv_text
 from ..methods.interface import Running
+from ..methods.reconciliation.estimate import findings_of
 from ..methods.registry import METHODS, methods_in
 from ..report import page
-from ..results.result import Result, open_result
+from ..results.result import Result, database_of, estimates_of, open_result, tables_of
 from ..storage.database import FILE_NAME, Database
 from .analysis import analyse, plan_for
 from .output_folder import clear, is_our_database, output_folder
@@ -50,7 +51,8 @@ _SIGNATURES = {
 def rewrite_report(run: Path) -> Path:
     """Write report.html again beside a run, which is named by its folder or its database."""
     result = open_result(run)
-    folder = OutputFolder(result._database.path.parent, [result._database.path], _SIGNATURES)
+    path = database_of(result).path
+    folder = OutputFolder(path.parent, [path], _SIGNATURES)
     folder.check(["report.html"])
     folder.write("report.html", page.report_html(result, {}))
     return folder.path / "report.html"
@@ -112,7 +114,7 @@ class _Outputs:
         self._drawn: page.Drawn = {}
 
     def write(self, result: Result) -> None:
-        for name, content in self._files(result) if result._estimates else ():
+        for name, content in self._files(result) if estimates_of(result) else ():
             try:
                 self._folder.check([] if name in self._checked else [name])
             except InputError as error:
@@ -121,17 +123,14 @@ class _Outputs:
                 self._folder.write(name, content)
 
     def _files(self, result: Result) -> Iterator[tuple[str, str | bytes]]:
-        tables = {"accepted.csv": result.accepted} if result._main._has_draws else {}
-        for estimate in result._estimates.values():
-            tables |= estimate._tables()
-        yield from ((name, csv_text(table)) for name, table in tables.items())
+        yield from ((name, csv_text(table)) for name, table in tables_of(result).items())
         yield "summary.json", json.dumps(result.summary(), indent=2) + "\n"
         yield "report.html", page.report_html(result, self._drawn)
         if result.reconciliation and not self._has_history:
-            history, self._has_history = result.reconciliation._drawn, True
+            history, self._has_history = findings_of(result.reconciliation).history, True
             yield "history.xml", recphyloxml_text(history)
             yield "symbiont.tre", annotated_nexus_text(history, result.data.symbiont)
-            yield "history.pdf", rendered(partial(sheet, result), "pdf")
+            yield "history.pdf", history_pdf(result)
             if result.reconciliation.dates:
                 yield "ages.pdf", rendered(partial(ages, result), "pdf")
         if not self._has_signal:
