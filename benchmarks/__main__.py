@@ -26,7 +26,7 @@ from . import (
 from .measuring import Row
 
 QUICK = ("vector", "data-sets", "size", "workers", "start-up", "sfc")
-OF_STARTING = ("first-run", "warm-run")
+OF_STARTING = ("first-run", "commands")
 OF_ABC = ("large", "accuracy", "calibrated", "own-simulator")
 OF_RECONCILING = (
     "coverage",
@@ -53,6 +53,7 @@ PARTS = QUICK + OF_STARTING + OF_ABC + OF_RECONCILING + OF_DATES + OF_SIGNAL
     help="Compare with another install: a Python, or a folder to import from.",
 )
 @click.option("--work", type=Path, help="Keep the runs here, so that long parts can be resumed.")
+@click.option("--turns", default=3, help="How often `commands` times each command.")
 def main(
     parts: tuple[str, ...],
     java: str | None,
@@ -60,6 +61,7 @@ def main(
     data: Path,
     against: Path | None,
     work: Path | None,
+    turns: int,
 ) -> None:
     """Measure the named parts; by default the quick ones."""
     cores = os.cpu_count() or 1
@@ -75,7 +77,7 @@ def main(
             "workers": vectors.by_workers(cores),
             "start-up": commands.start_up(),
             "first-run": first_run.first_runs(work, against),
-            "warm-run": first_run.warm_runs(work, field, against),
+            "commands": first_run.whole_commands(work, data, against, turns),
             "sfc": commands.on_sfc(work, against),
             "large": commands.on_large_sets(work, field),
             "calibrated": calibrated.by_data_set(work, field, against),

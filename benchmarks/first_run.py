@@ -14,12 +14,8 @@ import numpy as np
 from .measuring import Row, Usage, process
 
 _COMMAND = "from amocoala_pyabc.cli import main; main()"
-_WITHOUT_SIGNAL = """
-from amocoala_pyabc.core.garbage_collection import rare_collections
-with rare_collections():
-    from amocoala_pyabc.workflows import analysis, run_folder
-analysis.add_signal, run_folder.signal_files = lambda *_: None, lambda *_: ()
-"""
+_THREE_FILES = ("host.nwk", "symbiont.nwk", "links.csv")
+_FEW_SIMULATIONS = ["-N", 50, "-M", 5, "-t", 0.2, "--particles", 10, "--simulations", 100]
 
 
 def first_runs(work: Path, against: Path | None, turns: int = 3) -> Iterator[Row]:
@@ -32,21 +28,35 @@ def first_runs(work: Path, against: Path | None, turns: int = 3) -> Iterator[Row
             yield {"command": command, "cache": cache} | _compared(np.array(times)[:, :, at])
 
 
-def warm_runs(
-    work: Path, field: Path | None, against: Path | None, turns: int = 5
-) -> Iterator[Row]:
-    commands: dict[str, Sequence[Any]] = {
-        "reconcile dataset:SFC": ["reconcile", "dataset:SFC"],
-        "run dataset:SFC": ["run", "dataset:SFC"],
+def whole_commands(work: Path, data: Path, against: Path | None, turns: int) -> Iterator[Row]:
+    """Default commands on large trees, and a first run. Each install has a cache of its own."""
+    wolbachia = [data / "field/coala_nexus/Wolbachia/Wolbachia.nex"]
+    birds = [data / "field-dated/birds_mites" / name for name in _THREE_FILES]
+    dated, shared = [data / "synthetic/dated200.nex"], ["--dates", "shared"]
+    # A first turn compiles and is not counted. `run` takes minutes, so its first turn is made
+    # short, and it gets only one more.
+    commands: dict[str, tuple[list[Any], list[Any]]] = {
+        "reconcile on Wolbachia": (["reconcile", *wolbachia], []),
+        "reconcile --dates shared on birds_mites": (["reconcile", *birds, *shared], []),
+        "reconcile --dates shared on dated200": (["reconcile", *dated, *shared], []),
+        "run on Wolbachia": (["run", *wolbachia], _FEW_SIMULATIONS),
     }
-    if field:
-        wolbachia = field / "coala_nexus/Wolbachia/Wolbachia.nex"
-        commands["reconcile on Wolbachia, signal aside"] = ["reconcile", wolbachia]
-    for name, words in commands.items():
-        code = _WITHOUT_SIGNAL * name.endswith("signal aside") + _COMMAND
-        installs = [None, against] if against else [None]
-        times = [[_run(one, words, work, code=code) for one in installs] for _ in range(1 + turns)]
-        yield {"command": name} | _compared(np.array(times[1:]))  # the first turn may compile
+    installs = [None, against] if against else [None]
+    caches = [str(work / f"cache{number}") for number in range(len(installs))]
+    for name, (words, to_compile) in commands.items():
+        times = [
+            [
+                _run(one, words + to_compile * (turn == 0), work, NUMBA_CACHE_DIR=cache)
+                for one, cache in zip(installs, caches, strict=True)
+            ]
+            for turn in range(1 + (1 if to_compile else turns))
+        ]
+        yield {"command": name} | _compared(np.array(times[1:]))
+    first = [
+        [_twice(one, ["reconcile", "dataset:demo"], work)[0] for one in installs]
+        for _ in range(turns)
+    ]
+    yield {"command": "reconcile on the demo, empty cache"} | _compared(np.array(first))
 
 
 def _twice(install: Path | None, words: Sequence[Any], work: Path) -> list[Usage]:
@@ -54,9 +64,7 @@ def _twice(install: Path | None, words: Sequence[Any], work: Path) -> list[Usage
         return [_run(install, words, work, NUMBA_CACHE_DIR=cache) for _ in range(2)]
 
 
-def _run(
-    install: Path | None, words: Sequence[Any], work: Path, code: str = _COMMAND, **variables: str
-) -> Usage:
+def _run(install: Path | None, words: Sequence[Any], work: Path, **variables: str) -> Usage:
     """`install` is a Python, a folder to import from, or None for this checkout."""
     python: Any = sys.executable
     if install is None or install.is_dir():
@@ -68,7 +76,7 @@ def _run(
         python, variables["PYTHONPATH"] = install, ""
     with tempfile.TemporaryDirectory(dir=work) as output:
         options = "-o", output, "--seed", 1
-        return process(python, "-P", "-c", code, *words, *options, environment=variables)
+        return process(python, "-P", "-c", _COMMAND, *words, *options, environment=variables)
 
 
 def _compared(usage: np.ndarray) -> Row:

@@ -15,7 +15,7 @@ from rich.progress import Progress as Bars
 #: Work that is over sooner than this is not worth a word on its way.
 SECONDS_TO_BE_LONG = 3
 _SECONDS_BETWEEN_LOG_LINES = 30
-_COMPILING = "Compiling for this machine. It takes 10 to 30 s, and is kept for next time."
+_COMPILING = "Compiling for this machine. It takes some seconds, and is kept for next time."
 
 
 class Progress:
