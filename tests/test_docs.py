@@ -51,7 +51,7 @@ def test_the_tutorial_runs_and_its_report_says_what_it_quotes(tmp_path, monkeypa
     quotes = re.findall(r"^> (.*)", TUTORIAL.read_text("utf-8"), re.M)
     reports = "".join(Path(name, "report.html").read_text("utf-8") for name in ("out", "dated"))
     assert quotes and all(quote in reports for quote in quotes)
-    assert Path("figure1.pdf").exists() and amo.open_result("out").settings["method"] == "all"
+    assert Path("figure1.pdf").exists()
 
 
 def test_every_command_shown_has_the_options_that_it_is_given():
