@@ -35,14 +35,10 @@ class Panel(NamedTuple):
 
 
 def history_pdf(result: Result) -> bytes:
-    return pdf_of_pages(partial(draw_page, panels) for panels in pages(result))
+    return pdf_of_pages(partial(_draw_page, panels) for panels in _pages(result))
 
 
-def sheet(result: Result, ax: Axes) -> None:
-    draw_page(pages(result)[0], ax)
-
-
-def pages(result: Result) -> list[list[Panel]]:
+def _pages(result: Result) -> list[list[Panel]]:
     """One page for small trees. Otherwise the history has the first, and the rest follows."""
     history, shown = findings_of(require_reconciliation(result)).history, reconciled_figure(result)
     tree, bars = history.data.symbiont, counts_height(result)
@@ -69,7 +65,7 @@ def pages(result: Result) -> list[list[Panel]]:
     return [[first], second, *([support_at(0, part)] for part in parts[1:])]
 
 
-def draw_page(panels: list[Panel], ax: Axes) -> None:
+def _draw_page(panels: list[Panel], ax: Axes) -> None:
     page = Canvas(ax, max(panel.top + panel.height for panel in panels))
     for letter, draw, top, height, left, width in panels:
         page.ax.text(left + 2, top + 3, letter, size=10, weight="bold", va="top")

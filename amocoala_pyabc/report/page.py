@@ -25,7 +25,7 @@ from ..figures.history_drawing import HistoryFigure
 from ..figures.history_layout import MOST_SPREAD_ARROWS
 from ..figures.residuals import residuals
 from ..figures.rounds import rounds
-from ..figures.support import support, support_height
+from ..figures.support import support
 from ..figures.tanglegram import tanglegram, tanglegram_height
 from ..methods.signal.estimate import Signal
 from ..results import costs
@@ -114,9 +114,8 @@ def _figures(result: Result, drawn: Drawn) -> Drawn:
     if result.signal and "residuals" not in drawn:
         drawn["residuals"] = one_figure(residuals, result)
     if result.reconciliation and "reconciliation" not in drawn:
-        shown = reconciled_figure(result)
-        drawn["reconciliation"] = _tree_figure(HistoryFigure.draw, shown, shown.height)
-        drawn["support"] = _tree_figure(support, result, support_height(result.data.n_symbionts))
+        drawn["reconciliation"] = one_figure(HistoryFigure.draw, reconciled_figure(result))
+        drawn["support"] = _Figure(_svg(support, result, PAGE_HEIGHT))
         if result.reconciliation.dates:
             drawn["ages"] = one_figure(ages, result)
     figures = dict(drawn)
