@@ -90,6 +90,7 @@ def _histograms(answer: Any, ax: Axes | None) -> Axes:
         style.plain_frame(panel, "bottom")
         panel.set(yticks=[], ylim=(2 * y, None))
         panel.locator_params(axis="x", nbins=4)
+        panel.xaxis.get_offset_text().set_fontsize(style.FONT_SIZE)
         title = f"{name}\n{mean:.3g} ({low:.3g} to {high:.3g})"
         panel.set_title(title, size=style.FONT_SIZE, parse_math=False)
     return canvas.ax

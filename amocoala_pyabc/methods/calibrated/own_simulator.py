@@ -114,4 +114,4 @@ def _call(vector: dict[str, float], seed: int) -> str:
 def _place_of(error: Any) -> str:
     """The line of the simulator itself, as a traceback does not come back from every worker."""
     frames = traceback.extract_tb(error.__traceback__)[1:2]
-    return "".join(f" in line {frame.lineno} of {frame.filename}" for frame in frames)
+    return "".join(f" in {frame.name}, line {frame.lineno}" for frame in frames)

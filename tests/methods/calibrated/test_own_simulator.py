@@ -44,6 +44,16 @@ def test_the_result_has_the_users_names(plain):
     assert "strays" in amo.plots.estimates(plain).child_axes[0].get_title()
 
 
+def test_the_terminal_and_the_report_claim_nothing_of_amocoalas_model(plain, tmp_path):
+    amo.write_report(plain, tmp_path / "report.html")
+    page, mean = (tmp_path / "report.html").read_text("utf-8"), plain.mean["strays"]
+    assert f"strays {mean:.3g}" in page and "under a simulator of our own" in page
+    assert "Costs for parsimony" not in page and "under the AmoCoala model" not in page
+    assert re.search(rf"^strays +{mean:.3g} ", repr(plain), re.M)
+    with pytest.raises(amo.InputError, match="used a simulator of your own"):
+        amo.event_costs(plain, "jane")
+
+
 @pytest.mark.parametrize("seed", [1, 2])
 def test_the_posterior_is_the_exact_one_on_any_scale(seed, few_replicates):
     def scaled(parameters, rng):
@@ -143,7 +153,7 @@ def test_an_exception_comes_with_the_call_that_repeats_it():
             raise ZeroDivisionError("no host left")
         return straying(parameters, rng)
 
-    with pytest.raises(amo.InputError, match=rf"no host left.* in line \d+ of {__file__}") as error:
+    with pytest.raises(amo.InputError, match=r"no host left.* in simulator, line \d+") as error:
         amo.infer(DATA, simulator=simulator, prior=PRIOR, **QUICK)
     call = re.search(r"simulator\(.*\)\)", str(error.value))[0]
     with pytest.raises(ZeroDivisionError):
