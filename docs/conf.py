@@ -22,6 +22,7 @@ smartquotes = False  # it would turn the two hyphens of a flag into a dash
 
 default_role = "literal"  # docstrings mark code as Markdown does
 add_module_names = False
+napoleon_use_ivar = True  # or an attribute would be indexed twice
 autodoc_inherit_docstrings = False
 autodoc_member_order = "bysource"
 # scikit-learn adds these to every transition.
