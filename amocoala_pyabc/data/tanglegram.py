@@ -64,10 +64,6 @@ class Tanglegram:
 
         vars(self).update(vars(tanglegram_of(host, symbiont, links)))
 
-    @staticmethod
-    def _from_indices(*parts: Any, **others: Any) -> "Tanglegram":
-        return from_indices(*parts, **others)
-
     @property
     def n_hosts(self) -> int:
         return self.host.n_tips
