@@ -15,7 +15,7 @@ KINDS = ("cospeciation", "duplication", "switch", "loss", "vertical_spread", "ho
 KIND_NAMES = dict(zip(KINDS, (*EVENT_NAMES, "vertical spread", "horizontal spread"), strict=True))
 #: A dated history also has shifts: switches after which the donor's lineage left no sampled tip.
 DATED_KINDS = (*KINDS, "shift")
-KIND_NAMES["shift"] = "host shift"
+KIND_NAMES["shift"] = "unseen switch"
 SPREADS = KINDS[4:]
 
 # Four probabilities printed to two decimals can be this far from a sum of 1.

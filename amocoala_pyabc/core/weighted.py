@@ -18,3 +18,9 @@ def quantiles(vectors: np.ndarray, weights: np.ndarray, levels: ArrayLike) -> np
 def effective_sample_size(weights: np.ndarray) -> float:
     """The number of equally weighted draws that would give a mean as precise."""
     return float(weights.sum() ** 2 / (weights**2).sum())
+
+
+def resample(weights: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    """Rows by systematic resampling."""
+    places = (np.arange(size) + rng.random()) / size * weights.sum()
+    return np.searchsorted(np.cumsum(weights), places).clip(max=len(weights) - 1)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..core import checks
+from ..core.errors import InputError
 from ..core.events import EVENTS
-from ..core.weighted import effective_sample_size, quantiles
+from ..core.weighted import effective_sample_size, quantiles, resample
 from ..data.tanglegram import Tanglegram
 
 #: Multiple associations for each symbiont, beyond which no method has been shown to be right.
@@ -57,6 +58,40 @@ class Estimate(ABC):
     @property
     def effective_sample_size(self) -> float:
         return effective_sample_size(self._weights)
+
+    def draws(self, n: int = 1000, *, seed: int | None = None) -> pd.DataFrame:
+        """`n` evenly weighted vectors, in random order.
+
+        Use these for a mean or a plot of your own. The rows of `accepted` each have a `weight`,
+        and mislead without it. Vectors repeat if `n` is large beside `effective_sample_size`.
+        """
+        return pd.DataFrame(self._vectors[self._resampled(n, seed)], columns=self._names)
+
+    def to_arviz(self, *, seed: int | None = 0) -> Any:
+        """The posterior as ArviZ's `InferenceData`, with any log prior and log likelihood.
+
+        It holds half as many draws as `effective_sample_size`, so that ArviZ cannot take them for
+        more than they are worth. Parameters that do not vary are left out.
+        """
+        try:
+            import arviz
+        except ImportError:
+            raise InputError("to_arviz needs ArviZ. Install it with: pip install arviz") from None
+        rows = self._resampled(2 * max(int(self.effective_sample_size / 4), 4), seed).reshape(2, -1)
+        columns = zip(self._names, self._vectors.T, strict=True)
+        groups = {"posterior": {name: one[rows] for name, one in columns if np.ptp(one)}}
+        groups |= {name: {"total": one.to_numpy()[rows]} for name, one in self._log_terms().items()}
+        if not arviz.__version__.startswith("0."):  # it then has xarray's DataTree in its place
+            return arviz.from_dict(groups)
+        return arviz.InferenceData(**{name: arviz.dict_to_dataset(g) for name, g in groups.items()})
+
+    def _resampled(self, n: int, seed: int | None) -> np.ndarray:
+        rng = np.random.default_rng(checks.seed_or_new(seed))
+        return rng.permutation(resample(self._weights, checks.whole_number("n", n, 1, 10**8), rng))
+
+    def _log_terms(self) -> pd.DataFrame:
+        """By row of `accepted`: its `log_prior` and its `log_likelihood`, if those are known."""
+        return pd.DataFrame()
 
     def _summary(self) -> dict[str, Any]:
         return {

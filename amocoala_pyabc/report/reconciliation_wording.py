@@ -27,19 +27,23 @@ def counts_in_words(found: ReconciliationEstimate) -> str:
 
     def about(kind: str, verb: bool = False) -> str:
         mean, low, high = round(counts["mean"][kind]), counts["low"][kind], counts["high"][kind]
-        number = f"{'about ' * bool(low < high)}{mean:,}"
-        name = KIND_NAMES[kind] if mean == 1 else _PLURALS[kind]
+        number, interval = f"about {mean:,}", f" (90%: {low:,} to {high:,})"
+        if low == high or found.dates:  # a dated mean hides that there may be no cospeciation
+            number, interval = f"{low:,}" + f" to {high:,}" * bool(low < high), ""
+        is_one = number.removeprefix("about ") == "1"
+        name = KIND_NAMES[kind] if is_one else _PLURALS[kind]
         if verb:
-            name = f"was a {name}" if mean == 1 else f"were {name}"
-        return f"{number} {name}" + f" (90%: {low:,} to {high:,})" * bool(low < high)
+            name = f"was a {name}" if is_one else f"were {name}"
+        return f"{number} {name}{interval}"
 
     splits = counts["mean"][list(KINDS[:3])].sort_values(ascending=False, kind="stable").index
     others = findings.possible_counts.index[3:]
     lead = "" if findings.posterior else "In the histories of least cost: "
+    note = "These are 90% intervals." if found.dates else findings.few_possible_in_time
     return (
         f"{lead}Of {counted(data.n_symbionts - 1, 'split')} in the symbiont tree, "
         f"{in_words([about(kind, verb=True) for kind in splits])}. The history also has "
-        f"{in_words([about(kind) for kind in others])}. {findings.few_possible_in_time}"
+        f"{in_words([about(kind) for kind in others])}. {note}"
     ).rstrip()
 
 
@@ -89,7 +93,27 @@ def reconciliation_paragraph(result: Result) -> str:
             f"{counted(settings['shuffles'], 'shuffle')} of the host tips (p = "
             f"{found.congruence_p_value:.3g})."
         )
+        if (unrestricted := found.congruence_p_value_unrestricted) is not None:
+            sentences.append(
+                f"Hosts were shuffled within the groups of {settings['within']}; shuffling all of "
+                f"them gave p = {unrestricted:.3g}."
+            )
         sentences += congruence_statistic(result)
+    if found.ages_alone_counts is not None:
+        sentences.append(
+            "To test whether splits happened at the same time, we sampled the posterior again "
+            "under the likelihood of the ages alone (the dated likelihood divided by the same "
+            "without the symbionts' ages), and counted cospeciations in histories drawn at those "
+            "parameters."
+        )
+    if found.free_error_counts is not None:
+        sentences.append("We repeated the dated fit with the error of the ages estimated.")
+    if found.fit_p_value is not None and found.replicates is not None:
+        sentences.append(
+            f"A posterior predictive check of the {findings.model.name} model on "
+            f"{counted(len(found.replicates), 'simulated data set')} gave p = "
+            f"{found.fit_p_value:.2g}."
+        )
     return " ".join(sentences)
 
 
@@ -139,10 +163,16 @@ def _own_priors(words: Mapping[str, str]) -> list[str]:
 def _about_age_errors(result: Result, posterior: Posterior) -> list[str]:
     if result.settings["dates"] == "host":
         return []
-    size = "a size that was estimated"
+    findings = findings_of(require_reconciliation(result))
+    size, dating = "a size that was estimated", findings.record.dating
     if "age_noise" in posterior.own_priors:
         size = "the size age_noise"
-    elif error := result.settings.get("age_error"):
+    elif (error := findings.age_error) and dating and dating.age_error_is_stated:
+        size = (
+            "sizes that followed the dating intervals in the tree files, split by split, and were "
+            f"at most {rounded(100 * error, 2)}% for a typical split"
+        )
+    elif error:
         size = f"at most {rounded(100 * error)}%"
     return [
         f"Ages had lognormal errors of {size}. A small term for outliers (0.001 for each unit of "

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import checks
+from ..core.docstrings import documented
 from ..core.errors import AmoCoalaWarning
 from ..core.events import EVENTS
 from .arguments import require_answers
@@ -39,11 +40,21 @@ EXPLANATIONS = {
 }
 
 
+@documented()
 def event_costs(result: Result, tool: str) -> pd.DataFrame:
-    """The costs for "jane", "capybara", "empress" or "amocoala", with that tool's columns.
+    """Turn a run's probabilities into the event costs of a parsimony tool.
 
-    There is a row for the calibrated mean and one for each cluster, or for the published mean if
-    no cluster formed. A run of neither method has one for the reconciliation's mean.
+    Parameters:
+        tool: "jane", "capybara", "empress" or "amocoala".
+
+    Returns:
+        A table with that tool's columns. It has a row for the calibrated mean and one for each
+        cluster, or for the published mean if no cluster formed. A run of neither method has one
+        for the reconciliation's mean.
+
+    Example:
+        >>> list(amo.event_costs(amo.reconcile(amo.load("demo"), seed=1), "capybara"))
+        ['cospeciation', 'duplication', 'switch', 'loss']
     """
     table = cost_table(estimated_vectors(result), tool)
     for message in cost_warnings(table):

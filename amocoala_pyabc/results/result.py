@@ -6,10 +6,12 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 import pandas as pd
 
-from ..core.errors import AmoCoalaError, InputError
+from ..core.docstrings import documented
+from ..core.errors import AmoCoalaError, AmoCoalaWarning, InputError
 from ..core.events import EVENT_NAMES, EVENTS
 from ..core.phrases import in_words
 from ..data.tanglegram import counts, from_record, notable
@@ -90,6 +92,13 @@ class Result:
     @property
     def mean(self) -> pd.Series:
         main = self._main
+        if main is self.published and len(self._estimates) > 1:
+            warn(
+                "result.mean is the published scheme's, which is no estimate to quote. Name the "
+                "method that you mean, as in result.calibrated.mean or result.reconciliation.mean.",
+                AmoCoalaWarning,
+                stacklevel=2,
+            )
         return main.mean[list(EVENTS)] if main._has_probabilities else main.mean
 
     @property
@@ -168,7 +177,20 @@ def _disagreement(published: Estimate, calibrated: Estimate) -> Iterator[str]:
         )
 
 
+@documented()
 def open_result(path: str | os.PathLike[str]) -> Result:
-    """The result stored in a run's database, or in the folder that holds it."""
+    """Open a stored run, finished or not. Any earlier release may have made it.
+
+    Parameters:
+        path: The run's database, or the folder that holds it.
+
+    Returns:
+        The `Result`, as the run returned it.
+
+    Example:
+        >>> _ = amo.reconcile(amo.load("demo"), seed=1, db="run.db")
+        >>> amo.open_result("run.db").seed
+        1
+    """
     path = Path(path).expanduser()
     return Result(Database.open(path / FILE_NAME if path.is_dir() else path))

@@ -16,7 +16,7 @@ from ..core.files import remove_scratch_files, whole_file
 from ..core.phrases import counted
 from .columns import Chunk, Columns
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FIRST_FORMAT_WITH_LENGTHS = 3
 FILE_NAME = "run.db"
 
@@ -38,6 +38,7 @@ _TYPE_OF = dict.fromkeys(("warnings", "near_zero_proposals"), list) | dict.fromk
         "summary",
         "statistics",
         "reconciliation",
+        "histories",
         "signal",
     ),
     dict,

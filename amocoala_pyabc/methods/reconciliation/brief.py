@@ -6,6 +6,7 @@ for the counts on uncertain trees, which a whole run spreads over more vectors o
 
 from collections.abc import Iterator
 from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,10 +21,19 @@ from .settings import ReconciliationSettings
 from .summary.shown_history import count_intervals
 
 
-def counts_of_events(
-    data: Tanglegram, settings: ReconciliationSettings
-) -> tuple[dict[str, tuple[float, int, int]], list[str]]:
-    """The mean and 90% interval of each kind of event, and any warnings."""
+class Brief(NamedTuple):
+    #: The mean and the 90% interval of each kind of event.
+    counts: dict[str, tuple[float, int, int]]
+    warnings: list[str]
+    #: The answer of the timing test, if dates were used.
+    timing: str | None
+
+
+def counts_of_events(data: Tanglegram, settings: ReconciliationSettings) -> tuple[Any, list[str]]:
+    return reconcile_briefly(data, settings)[:2]
+
+
+def reconcile_briefly(data: Tanglegram, settings: ReconciliationSettings) -> Brief:
     models = models_for(problem := problem_of(data, settings))
     context, warnings = RunContext(settings.seed, counts_only=True), models.warnings
     if data.multiple_associations > MANY_ASSOCIATIONS * data.n_symbionts:
@@ -32,20 +42,20 @@ def counts_of_events(
         )
     if settings.costs:
         cheapest, _ = find_cheapest(problem, context)
-        counts = cheapest.counts
+        counts, timing = cheapest.counts, None
         if not cheapest.searches_agree.all():
             warnings.append(
                 "The searches over polytomies disagree, so a cheaper history may exist."
             )
     else:
-        samples, _, posterior = fit_models(problem, models, context)
-        counts = samples.counts
+        samples, _, posterior, dating = fit_models(problem, models, context)
+        counts, timing = samples.counts, dating.timing if dating else None
         if posterior.unsettled or posterior.effective_sample_size < ENOUGH:
             warnings.append("The posterior did not converge well, so the counts are rough.")
         if posterior.is_too_coarse:
             warnings.append("The slices of time are too coarse, so the counts are rough.")
     rows = zip(counts.mean(axis=0).tolist(), *count_intervals(counts).tolist(), strict=True)
-    return dict(zip(models.chosen.kinds, rows, strict=True)), warnings
+    return Brief(dict(zip(models.chosen.kinds, rows, strict=True)), warnings, timing)
 
 
 def congruence_draws(data: Tanglegram, settings: ReconciliationSettings) -> Iterator[np.ndarray]:

@@ -29,7 +29,7 @@ class RunContext(NamedTuple):
     client: Any = None
     progress: Progress = Progress()
     steps: Steps = Steps(None)
-    counts_only: bool = False  # nobody will ask how often a clade or a root came up
+    counts_only: bool = False  # nobody will ask for more than the counts of events
     prefix: str = ""  # sets the steps of a second model apart, on screen and in the database
 
     def generator(self, purpose: str, number: int = 0) -> np.random.Generator:

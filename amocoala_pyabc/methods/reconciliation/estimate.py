@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
+from warnings import warn
 
 import numpy as np
 import pandas as pd
 
-from ...core.errors import InputError
+from ...core.errors import AmoCoalaWarning, InputError
 from ...core.events import KINDS
 from ...data.history import History, Names
+from ...data.nodes import NodeName
 from ...data.tanglegram import Tanglegram
 from ...storage.database import Database
 from ..estimate import Estimate
-from .findings import Findings, count_table
+from .exploring import CladeCounts, Explorer
+from .findings import Findings
 from .record import Record
+from .wording import warnings_of
 
 _KEY = "reconciliation"
 _POSTERIOR = ("accepted", "_vectors", "_weights")
@@ -23,24 +27,50 @@ _LARGEST_EXACT_LOG = 12
 
 
 class ReconciliationEstimate(Estimate):
-    """The posterior of the parameters, the support of each event, and one history of `data`.
+    """What happened in the history of your trees, and how sure that is. See `reconcile`.
 
-    `data` has the trees that the tables and figures show: the user's own, with any polytomies and
-    an unknown root settled as the histories best support. With `costs` there is no posterior.
-    `dates` is the mode of the dated model, or None.
+    Quote `counts` with their intervals, `events` for single splits and, with dates, `timing`.
+    `mean`, `interval()` and `draws()` describe the model's parameters; with `costs` there are none.
+
+    Attributes:
+        data: The trees that the tables and figures show: your own, with any polytomies and an
+            unknown root settled as the histories best support.
+        dates: The mode of the dated model, or None.
+        timing: Did hosts and symbionts split at the same time? "most", "some", "no evidence",
+            "offset" or "cannot tell". None without dates.
+        age_error: The relative error of the ages, from you or the files. None if it was estimated.
+        undated_counts: With dates, the `counts` that the shapes of the trees alone give.
+        ages_alone_counts: Those that the ages alone give, if the timing test needed them.
+        free_error_counts: Those with an estimated error, if `age_error` came from the files.
+        fit: For each statistic of the data, its value and the range that the model expects.
+        fit_p_value: Of all those statistics together. Near 0, the model does not fit.
+        replicates: The statistics of each data set that the check of fit simulated.
+        least_cost: The cost of the cheapest history, with `costs`.
+        congruence_p_value: Of the congruence test, which permutes hosts within any groups.
+        congruence_p_value_unrestricted: With `within`, the same with all hosts permuted.
+        time_feasible_share: The share of the histories whose switches are all possible in time.
     """
 
     def __init__(self, database: Database, record: Record) -> None:
         self._database, self._record = database, record
-        self._findings = findings = Findings(record, database.get("settings"))
+        self._findings = findings = Findings(record, database)
         self.finished, self.epsilons, self._names = True, [], tuple(findings.parameters)
         self.data, self.dates, self.costs = findings.data, findings.dates, findings.costs
+        self.timing, self.age_error = findings.timing, findings.age_error
+        self.undated_counts: pd.DataFrame | None = findings.undated_counts
+        self.ages_alone_counts: pd.DataFrame | None = findings.ages_alone_counts
+        self.free_error_counts: pd.DataFrame | None = findings.free_error_counts
+        check = findings.fit
+        self.fit, self.fit_p_value = (check.table, check.p_value) if check else (None, None)
+        self.replicates = check.replicates if check else None
+        self.congruence_p_value_unrestricted = record.congruence_p_value_unrestricted
         self.least_cost, self.congruence_p_value = record.least_cost, record.congruence_p_value
         self.time_feasible_share = record.time_feasible_share
         self._has_draws = record.posterior is not None
         self.evaluations = record.posterior.evaluations if record.posterior else 0
         if self._has_draws:
-            kept = self.scored[self.scored["accepted"]].drop(columns="accepted")
+            kept = self.scored[self.scored["accepted"]]
+            kept = kept.drop(columns=["accepted", "log_prior"], errors="ignore")
             self.accepted = kept.assign(weight=kept["weight"] / kept["weight"].sum())
             self.accepted.index = pd.RangeIndex(len(kept))
             self._vectors = kept[list(self._names)].to_numpy()
@@ -93,26 +123,9 @@ class ReconciliationEstimate(Estimate):
         return self._findings.history
 
     @property
-    def _possible_counts(self) -> pd.DataFrame:
-        return self._findings.possible_counts
-
-    @property
-    def _few_possible_in_time(self) -> str:
-        return self._findings.few_possible_in_time
-
-    @property
-    def _model(self) -> Any:
-        return self._findings.model
-
-    @property
     def counts(self) -> pd.DataFrame:
         """By kind of event: the `mean`, a 90% interval, and the number in the `drawn` history."""
         return self._findings.counts
-
-    @cached_property
-    def undated_counts(self) -> pd.DataFrame | None:
-        """After a run with dates: the `counts` that the shapes of the trees alone give."""
-        return count_table(undated.counts, KINDS) if (undated := self._record.undated) else None
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -134,6 +147,8 @@ class ReconciliationEstimate(Estimate):
             columns = {"given_age": ages.given, "age": ages.mean, "age_low": ages.low}
             for name, values in (columns | {"age_high": ages.high}).items():
                 table[name] = values[nodes]
+        table["best_event"] = table[list(KINDS[:3])].idxmax(axis=1)
+        table["name"] = [self.data.symbiont.annotations.names[node] for node in nodes]
         return _by_name(table)
 
     @cached_property
@@ -145,6 +160,7 @@ class ReconciliationEstimate(Estimate):
         table["in_input"] = ~self._drawn.host_is_resolved[nodes]
         if ages := self._drawn.ages:
             table["age"] = ages.host[nodes]
+        table["name"] = [self.data.host.annotations.names[node] for node in nodes]
         return _by_name(table)
 
     @cached_property
@@ -172,14 +188,82 @@ class ReconciliationEstimate(Estimate):
         nodes = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)].tolist()
         return _named(self._drawn.symbiont_names, nodes).assign(probability=chances[nodes])
 
+    @cached_property
+    def histories(self) -> pd.DataFrame:
+        """A row for each sampled `history` and split: `node`, `event`, `host`, `recipient`, `age`.
+
+        `node` is empty where a history's own tree has a clade that the shown tree lacks.
+        """
+        return self._explorer.histories()
+
+    @cached_property
+    def places(self) -> pd.DataFrame:
+        """For each split, its five likeliest pairs of `event` and `host`, with their `support`."""
+        return self._explorer.places()
+
+    @cached_property
+    def host_switches(self) -> pd.DataFrame:
+        """For each host branch, the switches `arriving` and `leaving`, with 90% intervals."""
+        return self._explorer.host_switches()
+
+    def clade(self, node: NodeName) -> CladeCounts:
+        """The `counts` of events in one clade of symbionts.
+
+        A node is given by its name, such as "S3", by its name in your tree, or by a list of tips.
+        """
+        return self._explorer.clade(node)
+
+    def chance_within(self, node: NodeName, host_node: NodeName) -> float:
+        """The chance that this symbiont split lay on that host branch, or below it."""
+        return self._explorer.chance_within(node, host_node)
+
+    @property
+    def _explorer(self) -> Explorer:
+        if (stored := self._findings.stored_histories) is None:
+            raise InputError(
+                "The release that made this run kept only a summary of its histories. Reconcile "
+                "the same input again, into a new folder or with --overwrite."
+            )
+        return Explorer(stored, self._drawn, self._findings.model.kinds)
+
+    @property
+    def log_evidence(self) -> float | None:
+        """The log marginal likelihood. Where there is none, a warning says why.
+
+        Compare it between priors or predictors on the same data in the same mode of dates, and
+        never dated with undated. It is no test of cospeciation: `timing` is.
+        """
+        posterior = self._record.posterior
+        why = posterior.why_no_evidence if posterior else "Histories of least cost have none."
+        if why:
+            warn(f"This run has no log evidence. {why}", AmoCoalaWarning, stacklevel=2)
+        return posterior.log_evidence if posterior else None
+
+    @property
+    def log_evidence_error(self) -> float | None:
+        """The Monte Carlo standard error of `log_evidence`."""
+        return posterior.log_evidence_error if (posterior := self._record.posterior) else None
+
+    def _log_terms(self) -> pd.DataFrame:
+        return self.scored[self.scored["accepted"]].filter(["log_likelihood", "log_prior"])
+
     def _summary(self) -> dict[str, Any]:
-        posterior: dict[str, Any] = {"finished": True}
-        if self._has_draws:
-            posterior = super()._summary() | {"interval90": self.interval(0.9).T.to_dict("list")}
-            del posterior["epsilons"]
-        if self.undated_counts is not None:
-            posterior |= {"dates": self.dates, "undated_counts": _as_json(self.undated_counts)}
-        return posterior | {
+        found: dict[str, Any] = {"finished": True}
+        if posterior := self._record.posterior:
+            found = super()._summary() | {"interval90": self.interval(0.9).T.to_dict("list")}
+            del found["epsilons"]
+            found["log_evidence"] = posterior.log_evidence
+            found["log_evidence_error"] = posterior.log_evidence_error
+            found["log_evidence_left_out"] = posterior.why_no_evidence
+        if self.dates:
+            found |= {"dates": self.dates, "timing": self.timing, "age_error": self.age_error}
+            for name in "undated_counts", "ages_alone_counts", "free_error_counts":
+                found[name] = None if (table := getattr(self, name)) is None else _as_json(table)
+        if check := self._findings.fit:
+            found |= {"fit_p_value": self.fit_p_value, "fit": check.summary()}
+        if self.congruence_p_value_unrestricted is not None:
+            found["congruence_p_value_unrestricted"] = self.congruence_p_value_unrestricted
+        return found | {
             "counts": _as_json(self.counts),
             "time_feasible_share": self.time_feasible_share,
             "costs": self.costs.to_dict(),
@@ -191,6 +275,7 @@ class ReconciliationEstimate(Estimate):
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         names = ["events", "hosts", "switches", "spreads", *["roots"] * (len(self.roots) > 0)]
+        names += ["places", "host_switches"] * (self._findings.stored_histories is not None)
         tables = {f"{name}.csv": getattr(self, name) for name in names}
         return tables | {"trees.csv": _tree_table(self._drawn)}
 
@@ -201,12 +286,18 @@ class ReconciliationEstimate(Estimate):
         note = f"least cost {self.least_cost:g}"
         if self.congruence_p_value is not None:
             note += f"; congruence p-value {self.congruence_p_value:.2g}"
+        if self.congruence_p_value_unrestricted is not None:
+            note += (
+                f" within groups, and {self.congruence_p_value_unrestricted:.2g} among all hosts"
+            )
+        if self.fit_p_value is not None:
+            note += f"; its model's fit p-value {self.fit_p_value:.2g}"
         size = f"effective sample size {self.effective_sample_size:.0f}; " * self._has_draws
         mode = f"dates {self.dates}; " if self.dates else ""
         return f"{mode}{size}{note}."
 
     def _cautions(self, data: Tanglegram) -> Iterator[str]:
-        return self._findings.warnings(data)
+        return warnings_of(self._findings, data)
 
 
 def findings_of(estimate: ReconciliationEstimate) -> Findings:

@@ -1,23 +1,23 @@
 """A stored reconciliation as the terminal, the figures and the report ask about it."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core.events import KIND_NAMES, KINDS, possible_kinds
-from ...core.phrases import in_words
+from ...core.events import KINDS, possible_kinds
 from ...data.history import Ages, History, Step, node_names
-from ...data.tanglegram import Tanglegram, from_record
-from ..estimate import MANY_ASSOCIATIONS
-from .inference.posterior import ENOUGH
+from ...data.tanglegram import from_record
+from ...storage.database import Database
+from .fit.result import Fit
 from .models import MODELS
 from .record import Record
 from .settings import USUAL_COSTS
 from .summary.shown_history import count_intervals
+from .summary.stored_histories import StoredHistories
+from .timing import CANNOT_TELL, NO_EVIDENCE
 
 _FEW_POSSIBLE_IN_TIME = 0.05
 
@@ -25,15 +25,40 @@ _FEW_POSSIBLE_IN_TIME = 0.05
 class Findings:
     """The side of a `ReconciliationEstimate` that is no part of the public interface."""
 
-    def __init__(self, record: Record, settings: Mapping[str, Any]) -> None:
+    def __init__(self, record: Record, database: Database) -> None:
+        self._database, settings = database, database.get("settings")
         self.record, self.data = record, from_record(record.trees)
         self.model = {model.name: model for model in MODELS}[record.model]
         #: What each parameter means, by its name.
-        self.parameters = self.model.parameters
+        self.parameters = record.parameters or self.model.parameters
         self.dates: str | None = settings.get("dates")
         self.costs = pd.Series(settings.get("costs") or USUAL_COSTS, KINDS)
         #: None for histories of least cost.
         self.posterior = record.posterior
+        self.fit = Fit.from_record(record.fit) if record.fit else None
+        self.age_error = record.dating.age_error if record.dating else settings.get("age_error")
+        self.undated_counts = _count_table(record.undated and record.undated.counts, KINDS)
+        dating, kinds = record.dating, self.model.kinds
+        self.ages_alone_counts = _count_table(dating and dating.ages_alone_counts, kinds)
+        self.free_error_counts = _count_table(dating and dating.free_error_counts, kinds)
+
+    @property
+    def timing(self) -> str | None:
+        """A dated run of format 3 has no timing test, and so only the answers that need none."""
+        if self.record.dating or not self.dates:
+            return self.record.dating.timing if self.record.dating else None
+        if self.dates != "shared":
+            return CANNOT_TELL
+        return None if self.counts["low"]["cospeciation"] else NO_EVIDENCE
+
+    @cached_property
+    def stored_histories(self) -> StoredHistories | None:
+        """None before format 4."""
+        stored = self._database.get("histories")
+        try:
+            return None if stored is None else StoredHistories.from_json(stored)
+        except (LookupError, TypeError, ValueError) as error:
+            raise self._database.read_error(error) from error
 
     @cached_property
     def history(self) -> History:
@@ -59,7 +84,7 @@ class Findings:
     @cached_property
     def counts(self) -> pd.DataFrame:
         drawn, kinds = Counter(self.record.steps["event"]), self.model.kinds
-        return count_table(self.record.counts, kinds).assign(drawn=[drawn[k] for k in kinds])
+        return _count_table(self.record.counts, kinds).assign(drawn=[drawn[k] for k in kinds])
 
     @property
     def possible_counts(self) -> pd.DataFrame:
@@ -90,76 +115,10 @@ class Findings:
             f"the counts {'are' if possible > 1 else 'is'} possible in time."
         )
 
-    def warnings(self, data: Tanglegram) -> Iterator[str]:
-        if data.multiple_associations > MANY_ASSOCIATIONS * data.n_symbionts:
-            risk = (
-                "the dated model leans heavily on its rules for gaining and keeping hosts"
-                if self.dates
-                else "the reconciliation tends to read splits among symbionts that share their "
-                "hosts as duplications"
-            )
-            yield (
-                f"With this many multiple associations, {risk}. On simulated data of this kind it "
-                "took some cospeciations for switches."
-            )
-        if (posterior := self.posterior) and posterior.unsettled:
-            yield (
-                "The sampling of polytomies did not converge: independent chains disagree on "
-                f"{in_words(posterior.unsettled)}. Counts and support are rough, and probably "
-                "understate cospeciation. Resolve the largest polytomies, or analyse a part of "
-                "the trees."
-            )
-        if posterior and posterior.is_too_coarse:
-            yield (
-                "Events follow each other faster than the dated model's slices of time can "
-                "resolve, and thinner ones would take too long. Its counts and rates are rough."
-            )
-        if self.record.search and not self.record.search.agrees:
-            yield (
-                "Independent searches for the cheapest resolutions of the polytomies ended at "
-                "different costs, so a cheaper one may exist, and support may be too high. Resolve "
-                "the largest polytomies, or see whether another seed agrees."
-            )
-        if posterior and posterior.effective_sample_size < ENOUGH:
-            yield (
-                f"The reconciliation's posterior rests on {posterior.effective_sample_size:.0f} "
-                f"effective draws, under the {ENOUGH} that it aims for. Its intervals are rough; "
-                "see whether another seed agrees."
-            )
-        yield from self._warnings_about_histories()
 
-    def _warnings_about_histories(self) -> Iterator[str]:
-        least_cost = self.record.least_cost
-        if few := self.few_possible_in_time:
-            yield (
-                f"{few} A history is impossible if its switches need hosts that cannot have lived "
-                "at the same time. Treat the counts and the support of switches as rough."
-            )
-        if not self.record.passes_time_test:
-            yield (
-                "No history was found whose switches are all possible in time, so the one shown "
-                "is not. Give every event a concentration above 0."
-            )
-        elif not self.posterior and self.drawn_cost > least_cost * (1 + 1e-6):
-            yield (
-                f"No history of the least cost, {least_cost:g}, was found whose switches are "
-                f"all possible in time. The one shown is possible, and costs {self.drawn_cost:g}."
-            )
-        elif self.record.is_typical is False:
-            timely = "" if self.dates else "is possible in time and "
-            outside = [
-                f"{drawn:,} for {KIND_NAMES[kind]} (90%: {low:,} to {high:,})"
-                for kind, _, low, high, drawn in self.counts.itertuples()
-                if not low <= drawn <= high
-            ]
-            yield (
-                f"No history was found that {timely}has all its counts inside "
-                f"their intervals. The one shown has {in_words(outside)}. Quote the counts, and "
-                "not the figure."
-            )
-
-
-def count_table(counts: list[list[int]], kinds: tuple[str, ...]) -> pd.DataFrame:
-    """By kind of event: the `mean` over the histories, and a 90% interval."""
+def _count_table(counts: Any, kinds: tuple[str, ...]) -> Any:
+    """By kind of event: the `mean` over the histories, and a 90% interval. None for no counts."""
+    if counts is None:
+        return None
     low, high = count_intervals(counts)
     return pd.DataFrame({"mean": np.mean(counts, axis=0), "low": low, "high": high}, list(kinds))

@@ -16,6 +16,7 @@ from .histories import Histories, unfold
 from .priors import OwnPriors, PriorTransform
 from .problem import Problem
 from .settings import ReconciliationSettings
+from .simulation import ForwardSimulator
 from .topology import TreePair
 
 #: The history that is shown is the best of about this many.
@@ -91,11 +92,9 @@ class Model(ABC):
     @abstractmethod
     def backtracker(self, vector: np.ndarray) -> Backtracker: ...
 
-    @abstractmethod
-    def simulate(
-        self, vector: np.ndarray, rng: np.random.Generator, tips: tuple[int, int]
-    ) -> Tanglegram | None:
-        """Symbionts on the host tree; None unless there are from `tips[0]` to `tips[1]`."""
+    def simulator(self) -> ForwardSimulator | None:
+        """Runs the model forwards. Without one, its fit is not checked."""
+        return None
 
     def by_name(self, vectors: np.ndarray) -> dict[str, np.ndarray]:
         return dict(zip(self.parameters, vectors.T, strict=True))
@@ -115,9 +114,9 @@ class Model(ABC):
 
     def discretisation_error(
         self, vectors: np.ndarray, log_likelihoods: np.ndarray, context: RunContext
-    ) -> float:
-        """At vectors from the posterior, as a multiple of what is acceptable."""
-        return 0.0
+    ) -> tuple[float, float]:
+        """At vectors from the posterior: as a multiple of what is acceptable, and as a mean."""
+        return 0.0, 0.0
 
     def vector_of(self, named: Any) -> list[float]:
         """Check the parameters that a user has given by name."""

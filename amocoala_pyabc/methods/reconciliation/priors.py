@@ -1,7 +1,8 @@
 """Priors as transforms of standard normal points, with the user's own in place of any default."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -20,6 +21,8 @@ Limits = Mapping[str, tuple[float, float]]
 #: Farther from 0, a normal's tail is lost in rounding.
 FARTHEST = 8.0
 _DRAWS_FOR_QUANTILES = 20_000
+_MOST_DRAWS_FOR_MASS, _ERROR_OF_MASS = 250_000, 0.03
+_STEP = 1e-3
 
 
 class PriorTransform(ABC):
@@ -45,6 +48,34 @@ class PriorTransform(ABC):
     def log_density(self, points: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """The prior density of each point, up to a constant."""
         return -np.square(points).sum(axis=1) / 2
+
+    def log_mass(self, rng: np.random.Generator) -> tuple[float, float]:
+        """The logarithm of the integral of `log_density`, and its Monte Carlo error."""
+        ratios = np.empty(0)
+        while len(ratios) < _MOST_DRAWS_FOR_MASS:
+            points = rng.standard_normal((max(len(ratios), 1000), self.dimensions))
+            logs = (
+                self.log_density(points, self.vectors(points)) + np.square(points).sum(axis=1) / 2
+            )
+            ratios = np.append(ratios, np.exp(logs))
+            if ratios.any() and ratios.std() < _ERROR_OF_MASS * ratios.mean() * len(ratios) ** 0.5:
+                break
+        log_mass = math.log(ratios.mean()) + self.dimensions / 2 * math.log(2 * math.pi)
+        return log_mass, ratios.std() / ratios.mean() / len(ratios) ** 0.5
+
+    def log_priors(self, points: np.ndarray, names: Sequence[str]) -> np.ndarray:
+        """The density of each point's vector, whose columns have these `names`, up to a constant.
+
+        The Jacobian of `vectors` is triangular, so only each axis's own slope counts. A parameter
+        with a discrete prior has no slope, and adds nothing.
+        """
+        logs = self.log_density(points, vectors := self.vectors(points))
+        for axis, name in enumerate(self.axes):
+            step = _STEP * (np.arange(self.dimensions) == axis) * np.sign(points[:, [axis]])
+            rise = abs(self.vectors(points - step) - vectors)[:, list(names).index(name)]
+            flat = np.exp(-np.square(points[:, axis]) / 2)
+            logs = logs - np.log(np.where(rise > 0, rise / _STEP, flat))
+        return logs
 
     def starts(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each region of the prior, the centre and the scales of its first points.

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ...data.dating_errors import dating_errors
+from ...data.predictors import Predictors
 from ...data.tanglegram import Tanglegram, uncertainty_of
 from ...data.tree import Tree
 from ...data.uncertainty import SIDES, Uncertainty
 from .settings import ReconciliationSettings
-from .topology import TreePair, ages_of, topology_of
+from .topology import TreePair, ages_of, by_topology_node, topology_of
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,17 @@ class Problem:
     trees: TreePair
     #: A number or a distribution, by the name of a parameter.
     own_priors: Mapping[str, Any]
+    #: The relative error of the ages, from the settings or the files. None if it is estimated.
+    age_error: float | None
+    #: By node of `trees.symbiont`: the error of its age, over `age_error`.
+    noise_scale: np.ndarray
+    #: With a row and a column for each host tip, in the order of `host.tip_names`.
+    predictors: Predictors | None
+
+    @property
+    def age_error_is_stated(self) -> bool:
+        """Whether it comes from the files."""
+        return self.age_error is not None and self.settings.age_error is None
 
     @property
     def root_is_unknown(self) -> bool:
@@ -55,13 +68,23 @@ class Problem:
 
 
 def problem_of(data: Tanglegram, settings: ReconciliationSettings) -> Problem:
+    uncertainty, noise_scale = uncertainty_of(data), np.ones(data.symbiont.n_nodes)
+    age_error = None if isinstance(settings.age_error, str) else settings.age_error
+    uses_files = settings.dates in ("shared", "relative") and settings.age_error is None
+    if uses_files and (errors := dating_errors(data)):
+        age_error = errors.median
+        if not uncertainty.symbiont.sample:  # its trees would each number their nodes anew
+            noise_scale = by_topology_node(data.symbiont, errors.by_node / age_error)
     return Problem(
         settings,
         data.name,
         data.host,
         data.symbiont,
         data.link_indices,
-        uncertainty_of(data),
+        uncertainty,
         TreePair.of(data),
         settings.own_priors,
+        age_error,
+        noise_scale,
+        settings.host_traits if settings.predictors else None,
     )

@@ -19,6 +19,10 @@ class Posterior:
     first_priors: dict[str, str] = field(default_factory=dict)
     #: The Dirichlet of the four events. None for a user's own prior, and before format 4.
     event_prior: str | None = None
+    #: The log marginal likelihood and its Monte Carlo error, or else why there is none.
+    log_evidence: float | None = None
+    log_evidence_error: float | None = None
+    why_no_evidence: str | None = "An earlier release made this run. Run it again."
 
     def __post_init__(self) -> None:
         if isinstance(self.own_priors, list):  # format 3 has only their names
@@ -58,6 +62,22 @@ class Undated:
     match_support: list[float]
 
 
+@dataclass
+class Dating:
+    """The timing test, and the errors of the ages."""
+
+    timing: str
+    age_error: float | None
+    age_error_is_stated: bool  # it comes from the files
+    #: The medians of the posterior.
+    age_ratio: float
+    age_noise: float
+    #: By symbiont node: the error of its age, over `age_noise`.
+    noise_scale: list[float] | None = None
+    ages_alone_counts: list[list[int]] | None = None
+    free_error_counts: list[list[int]] | None = None
+
+
 @dataclass(kw_only=True)
 class Record:
     """Nodes are numbered in the preorder of `trees`. A default is what older formats imply."""
@@ -86,6 +106,11 @@ class Record:
     search: Search | None = None
     ages: dict[str, list[float] | None] | None = None  # the fields of `Ages`
     undated: Undated | None = None
+    dating: Dating | None = None
+    fit: dict[str, Any] | None = None  # a stored `Fit`
+    #: What each parameter means, in the order of a vector. None stands for the model's usual ones.
+    parameters: dict[str, str] | None = None
+    congruence_p_value_unrestricted: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         return {name: vars(one) if is_dataclass(one) else one for name, one in vars(self).items()}
@@ -97,5 +122,6 @@ class Record:
 
 
 _PARTS: dict[str, Any] = {
-    kind.__name__.lower(): kind for kind in (Switches, Congruence, Posterior, Search, Undated)
+    kind.__name__.lower(): kind
+    for kind in (Switches, Congruence, Posterior, Search, Undated, Dating)
 }

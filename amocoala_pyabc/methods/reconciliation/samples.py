@@ -29,6 +29,10 @@ class SampledHistories:
     def counts(self) -> np.ndarray:
         return self.node_counts.sum(axis=1)
 
+    @property
+    def batch_of_history(self) -> np.ndarray:
+        return np.arange(len(self.sizes)).repeat(self.sizes)
+
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         names = (name for name, values in vars(parts[0]).items() if values is not None)
@@ -47,6 +51,7 @@ class Samples(SampledHistories):
 
     vectors: np.ndarray  # a column for each of the model's parameters
     log_likelihoods: np.ndarray
+    log_priors: np.ndarray  # of each vector, up to a constant; NaN if nobody will ask
     weights: np.ndarray
     batch_vectors: np.ndarray  # by batch, the vector at which its histories were sampled
     # By pair of trees.
@@ -55,3 +60,4 @@ class Samples(SampledHistories):
     unsettled: np.ndarray  # for each quantity, whether the Markov chains disagree on it
     refinement: np.ndarray
     is_too_coarse: np.ndarray
+    log_evidence: np.ndarray  # as in `Draws`

@@ -11,14 +11,16 @@ from ...core.phrases import in_words
 from ...parts.dirichlet import is_our_dirichlet
 from .context import RunContext
 from .dated.checks import refuse_placeholder_lengths
+from .dated.model import DatedModel
 from .inference.mcmc import DIAGNOSED
 from .inference.tree_samples import reconcile_pairs, resolved_pairs
 from .model import Model
 from .models import MODELS
 from .parsimony.histories import cheapest_histories
 from .problem import Problem
-from .record import Posterior, Search
+from .record import Dating, Posterior, Search
 from .samples import CheapestHistories, Samples
+from .timing import judge_dates
 from .undated.model import UndatedModel
 
 #: Of the pairs from samples of trees, this share must fail to converge before a warning is given.
@@ -42,6 +44,7 @@ class Fits(NamedTuple):
     samples: Samples
     undated: Samples | None
     posterior: Posterior
+    dating: Dating | None
 
 
 def model_for(problem: Problem) -> Model:
@@ -71,10 +74,18 @@ def fit_models(problem: Problem, models: Models, context: RunContext) -> Fits:
     settings, (model, first) = problem.settings, models
     pairs = problem.pairs(settings.tree_samples, context.generator("pairs"))
     samples = reconcile_pairs(first, pairs, [1] * len(pairs), settings.histories, context)
-    undated = None
+    undated = dating = None
     if first is not model:
-        undated, own = samples, context._replace(prefix=f"{model.name} ")
-        samples = reconcile_pairs(model, *resolved_pairs(pairs, undated), settings.histories, own)
+        undated, resolved = samples, resolved_pairs(pairs, samples)
+
+        def fit(other: Model, name: str) -> Samples:
+            counts_only = context.counts_only or other is not model
+            own = context._replace(prefix=f"{name} ", counts_only=counts_only)
+            return reconcile_pairs(other, *resolved, settings.histories, own)
+
+        samples = fit(model, model.name)
+        if isinstance(model, DatedModel):
+            dating = judge_dates(problem, model, samples, fit, not context.counts_only)
     is_unsettled = _is_common(samples.unsettled)
     if undated:  # its chains chose the resolutions, which are diagnosed last
         is_unsettled[-1] |= _is_common(undated.unsettled.any(axis=1))
@@ -89,7 +100,28 @@ def fit_models(problem: Problem, models: Models, context: RunContext) -> Fits:
         first_priors={} if first is model else first.own_priors.words,
         event_prior=repr(events) if is_our_dirichlet(events := settings.event_prior) else None,
     )
-    return Fits(samples, undated, posterior)
+    posterior.why_no_evidence = _why_no_evidence(problem)
+    if not (posterior.why_no_evidence or context.counts_only):
+        log_mass, error = model.prior.log_mass(context.generator("prior mass"))
+        posterior.log_evidence = float(samples.log_evidence[0] - log_mass)
+        variance = np.square(samples.weights).sum() - 1 / len(samples.weights) + error**2
+        posterior.log_evidence_error = float(max(variance, 0) ** 0.5)
+    return Fits(samples, undated, posterior, dating)
+
+
+def _why_no_evidence(problem: Problem) -> str | None:
+    sides = problem.uncertainty.host, problem.uncertainty.symbiont
+    if any(side.sample for side in sides):
+        return (
+            "The trees of a sample are pooled evenly, and not weighed by their likelihood. Give "
+            "one tree a side."
+        )
+    if any(side.has_polytomies for side in sides):
+        return (
+            "Polytomies are resolved by Markov chains, which give no marginal likelihood. Give "
+            "trees that are fully resolved."
+        )
+    return None
 
 
 def find_cheapest(problem: Problem, context: RunContext) -> tuple[CheapestHistories, Search]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +10,12 @@ from ...core import checks
 from ...core.errors import InputError
 from ...core.events import EVENTS, KINDS
 from ...core.phrases import in_words
+from ..host_traits import TraitSettings
 from ..settings import Settings, setting
 
 USUAL_COSTS = (0.0, 1.0, 2.0, 1.0, 1.0, 2.0)
 DATE_MODES = ("shared", "relative", "host")
+FREE_ERROR = "free"
 #: Among priors that are given by name, that of the four events.
 EVENT_PRIOR = "events"
 _ABOUT_EVENTS = (
@@ -24,7 +27,7 @@ _WIDEST_RATIO = 1e6
 
 
 @dataclass
-class ReconciliationSettings(Settings):
+class ReconciliationSettings(TraitSettings, Settings):
     costs: tuple[float, ...] | None = setting(
         None,
         "--costs",
@@ -45,13 +48,24 @@ class ReconciliationSettings(Settings):
         "Use the dated model: both trees are in one unit, in different units, or only the hosts' "
         "is dated.",
     )
-    age_error: float | None = setting(
+    age_error: float | str | None = setting(
         None,
         "--age-error",
-        float,
-        "With --dates: the ages are good to this relative error, such as 0.2.",
-        metavar="X",
-        shown="estimated",
+        str,
+        "With --dates: the ages are good to this relative error, such as 0.2; free estimates it.",
+        metavar="X|free",
+        shown="from the files' dating intervals, or else free",
+    )
+    predictors: Any = setting(
+        None,
+        "--predictor",
+        str,
+        "Ask whether this steers host switches: a column of --host-traits, or a file with a matrix "
+        "of hosts. Repeat it for several.",
+        metavar="COLUMN|FILE",
+        doc="What may steer host switches: a list of columns of `host_traits` and of files with a "
+        "matrix of hosts, or a mapping of names to those, DataFrames or Series.",
+        repeatable=True,
     )
     fix: Mapping[str, float] | None = setting(
         None,
@@ -117,19 +131,36 @@ class ReconciliationSettings(Settings):
                     "account of time. Leave one of them out."
                 )
         if self.age_error is not None:
-            self.age_error = checks.number("age_error", self.age_error, 0.005, 2)
+            self.age_error = _checked_age_error(self.age_error)
             if self.dates in (None, "host"):
                 raise InputError(
                     "--age-error says how well the two trees' dates agree, so it needs --dates "
                     "shared or --dates relative."
                 )
         super().__post_init__()
+        self.check_traits()
+        self.predictors = tuple(self.predictors) if self.predictors else None
+        if self.predictors and self.costs is not None:
+            raise InputError(
+                "--predictor and --costs cannot go together: histories of least cost have no "
+                "parameters to estimate. Leave one of them out."
+            )
         self.fix = None if self.fix is None else self._checked_fix() or None
         given, self.costs = self.costs, None if self.costs is None else _checked_costs(self.costs)
         self.has_default_spread_costs = given is None or len(given) < len(USUAL_COSTS)
         self.histories = checks.whole_number("histories", self.histories, 1, 100_000)
         self.shuffles = checks.whole_number("shuffles", self.shuffles, 0, 1_000_000)
         self.tree_samples = checks.whole_number("tree_samples", self.tree_samples, 1, 10_000)
+
+
+def _checked_age_error(given: Any) -> float | str:
+    if given == FREE_ERROR:
+        return FREE_ERROR
+    with suppress(ValueError):
+        given = float(given) if isinstance(given, str) else given
+    if isinstance(given, str):
+        raise InputError(f"age_error must be a number, such as 0.2, or free, not {given!r}.")
+    return checks.number("age_error", given, 0.005, 2)
 
 
 def _by_name(prior: Any) -> bool:

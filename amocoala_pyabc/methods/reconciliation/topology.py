@@ -78,7 +78,12 @@ def ages_of(tree: Tree, soft: np.ndarray | None) -> np.ndarray:
     """By node of the tree's topology."""
     if length_kind(tree) in ("none", "partial"):
         return np.zeros(tree.n_nodes)
-    return np.concatenate([np.zeros(tree.n_tips), node_ages(tree, soft)[~tree.is_tip]])
+    return by_topology_node(tree, node_ages(tree, soft))
+
+
+def by_topology_node(tree: Tree, values: np.ndarray) -> np.ndarray:
+    """Reorder values that are by node of `tree`."""
+    return values[np.argsort(~tree.is_tip, kind="stable")]
 
 
 def preorder(topology: np.ndarray) -> list[int]:
@@ -105,7 +110,7 @@ def resolved_tree(topology: np.ndarray, given: Tree) -> Tree:
     tree, nodes = tree_of(topology, given.tip_names), preorder(topology)
     if length_kind(given) in ("none", "partial"):
         return tree
-    depths = node_depths(given)[np.argsort(~given.is_tip, kind="stable")][nodes]
+    depths = by_topology_node(given, node_depths(given))[nodes]
     return Tree(tree.is_tip.tolist(), tree.tip_names, depths - depths[tree.parent.clip(0)])
 
 

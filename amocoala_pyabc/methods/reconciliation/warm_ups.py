@@ -8,6 +8,7 @@ from ...core.lanes import DOUBLE_LANES
 from ...engine.compiling_ahead import WarmUp
 from ...simulation.generator import simulation_seeds
 from .context import RunContext
+from .fit.check import warm_up_fit
 from .model import Model
 from .parsimony.congruence import shuffled_costs
 from .settings import USUAL_COSTS, ReconciliationSettings
@@ -23,6 +24,9 @@ def warm_ups(model: Model, settings: ReconciliationSettings, n_hosts: int) -> li
     if settings.shuffles:
         unshuffled = np.arange(n_hosts)[None]
         jobs.append(partial(shuffled_costs, [model.trees], USUAL_COSTS, unshuffled, False))
+    if not settings.costs and (simulator := model.simulator()):
+        vector = model.prior.sample(np.random.default_rng(0), 1)[0]
+        jobs.append(partial(warm_up_fit, simulator, model.trees, vector))
     return jobs
 
 

@@ -64,6 +64,7 @@ def _each_group(
             store(scratch.split_density, i, filled(slices.bounds[i + 1] - slices.bounds[i]))
         for row in symbionts.plan:
             node, slot, log_age = row[0], row[1], np.nan
+            noise_scale = symbionts.noise_scale[node]
             is_tip = node < len(symbionts.only_host)
             for p in range(slices.living[0]):
                 store(scratch.by_position[0], p, filled(0.0))
@@ -81,12 +82,15 @@ def _each_group(
                     fill_stop_source(slices, occupied, daughters, rates, stopping, scratch, twos)
             elif symbionts.has_ages:
                 log_age = symbionts.log_age[node]
-                weigh_split_ages(slices, log_age, rates, rows, slot, scratch.split_density, twos)
+                weigh_split_ages(
+                    slices, log_age, noise_scale, rates, rows, slot, scratch.split_density, twos
+                )
             cells, splits = kept.cells[node % len(kept.cells)], kept.splits[node % len(kept.cells)]
             fill_row(
                 slices,
                 is_tip,
                 log_age,
+                noise_scale,
                 rates,
                 stopping,
                 host,

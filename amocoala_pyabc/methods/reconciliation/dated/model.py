@@ -22,7 +22,7 @@ from .histories import DatedBacktracker
 from .likelihood import inside_pass
 from .matching import matched_ratios
 from .parameters import LIMITS, PARAMETERS, RATES, DatedPrior, unused
-from .simulation import simulate
+from .simulation import DatedSimulator
 from .slices import cut_into_slices
 from .tables import symbionts_of
 
@@ -48,17 +48,18 @@ class DatedModel(Model):
     name = "dated"
     parameters = PARAMETERS
     kinds = DATED_KINDS
+    prior: DatedPrior
 
     #: Above 1, time is cut into that many times more slices.
     refinement = 1.0
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        settings = problem.settings
-        self._dates, self._age_error = str(settings.dates), settings.age_error
+        self._dates, self._age_error = str(problem.settings.dates), problem.age_error
+        self._noise_scale = problem.noise_scale
         fixed = unused(self._dates, self.trees.has_spreads)
         self.own_priors = OwnPriors(problem.own_priors, LIMITS, fixed)
-        self.warnings, self._host = check_dates(problem), problem.host
+        self.warnings = check_dates(problem)
         self.laid_out()
 
     @classmethod
@@ -110,7 +111,7 @@ class DatedModel(Model):
             lambda t: density * np.log1p(t / even_below),
             merged,
         )
-        self._symbionts = symbionts_of(trees, ages)
+        self._symbionts = symbionts_of(trees, ages, self._noise_scale)
         self.can_be_refined = self.refinement < _FINEST and self.cells < _MOST_CELLS_TO_REFINE
         return self
 
@@ -169,11 +170,13 @@ class DatedModel(Model):
 
     def discretisation_error(
         self, vectors: np.ndarray, log_likelihoods: np.ndarray, context: RunContext
-    ) -> float:
+    ) -> tuple[float, float]:
         """An error that varies moves the posterior, and a large one moves the histories too."""
         errors = log_likelihoods - self.refined(2).log_likelihoods(vectors, context)
         splits = max(len(self.trees.symbiont) // 2 - 1, 20)
-        return max(errors.std() / _SPREAD_OF_ERRORS, abs(errors.mean()) / splits / _ERROR_A_SPLIT)
+        worst = max(errors.std() / _SPREAD_OF_ERRORS, abs(errors.mean()) / splits / _ERROR_A_SPLIT)
+        # The error is of second order, so doubling the slices removes three quarters of it.
+        return worst, errors.mean() * 4 / 3
 
     def backtracker(self, vector: np.ndarray) -> DatedBacktracker:
         layout = self._slices, self._times, self._symbionts
@@ -188,13 +191,27 @@ class DatedModel(Model):
         shares = np.cumsum(weights[order]) / weights.sum()
         return vectors[order[np.searchsorted(shares, places / _CANDIDATE_VECTORS)]]
 
-    def simulate(
-        self, vector: np.ndarray, rng: np.random.Generator, tips: tuple[int, int]
-    ) -> Tanglegram | None:
-        parameters = dict(zip(PARAMETERS, vector.tolist(), strict=True))
+    def simulator(self) -> DatedSimulator:
         origins = self._origins[0] * self._unit, self._origins[1] * self._unit
-        made = simulate(self._host, parameters, origins, rng, tips)
-        return made and made.data
+        return DatedSimulator(self.trees, origins, self._dates != "host")
+
+
+class AgesAloneModel(DatedModel):
+    """The likelihood of the ages, given the shapes and the links. Histories are the full model's.
+
+    It is the dated likelihood over the same without the ages, so who was sampled cancels, and so
+    does how well the shapes match.
+    """
+
+    def _log_likelihoods(self, vectors: np.ndarray) -> np.ndarray:
+        shapes = inside_pass(self._slices, self._symbionts._replace(has_ages=False), vectors)[0]
+        return super()._log_likelihoods(vectors) - np.where(shapes > -np.inf, shapes, np.inf)
+
+    def discretisation_error(
+        self, vectors: np.ndarray, log_likelihoods: np.ndarray, context: RunContext
+    ) -> tuple[float, float]:
+        """It keeps the slices that it was given, to suit the full model's posterior."""
+        return 0.0, 0.0
 
 
 def _rounded(ages: np.ndarray) -> np.ndarray:

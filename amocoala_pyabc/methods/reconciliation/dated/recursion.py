@@ -37,6 +37,7 @@ ROW, ORDER = 0, 1
 def weigh_split_ages(
     slices: TimeSlices,
     log_age: float,
+    noise_scale: float,
     rates: np.ndarray,
     rows: Rows,
     slot: int,
@@ -48,7 +49,7 @@ def weigh_split_ages(
     Z is the chance that ages drawn around the given ones fall in the order of the tree. It uses
     the slices as the likelihood does, so their errors cancel where splits are close in time.
     """
-    noise, centre = load(rates, AGE_NOISE), log_age - log(load(rates, AGE_RATIO))
+    noise, centre = load(rates, AGE_NOISE) * noise_scale, log_age - log(load(rates, AGE_RATIO))
     size, per_noise = NORMAL_SHARE * exp(centre + 0.5 * noise * noise), 1.0 / noise
     scale = load(rows.scale[slot], ORDER) * load(rows.scale[slot + 1], ORDER)
     in_time = in_log_time = total = filled(0.0)
@@ -70,6 +71,7 @@ def fill_row(
     slices: TimeSlices,
     is_tip: bool,
     log_age: float,
+    noise_scale: float,
     rates: np.ndarray,
     stopping: np.ndarray,
     host: HostTables,
@@ -97,7 +99,7 @@ def fill_row(
     before, other_before = rows.before_split[slot], rows.before_split[other]
     follow, doubled = load(rates, FOLLOW), 2.0 * load(rates, DUPLICATION_RATE)
     scale, total = load(rows.scale[slot], ROW) * load(rows.scale[other], ROW), filled(0.0)
-    centre = log_age - log(load(rates, AGE_RATIO))
+    noise, centre = load(rates, AGE_NOISE) * noise_scale, log_age - log(load(rates, AGE_RATIO))
     for i in range(len(slices.living)):
         count, first = slices.living[i], slices.first_cell[i]
         pull, positions = host.pull[first:], slices.split_position[: count - 1]
@@ -146,7 +148,7 @@ def fill_row(
                 crossed = load(before, 2 * j + 1) * load(other_before, 2 * j)
                 together = follow * (straight + crossed) * scale / load(stopping[S_OLD_END], i)
                 if not math.isnan(log_age):
-                    together = together * _age_density(slices.log_split_age[j] - centre, rates)
+                    together = together * _age_density(slices.log_split_age[j] - centre, noise)
             one, two, alone = load(value, positions[j]), load(value, j + 1), (1.0 - follow) * 0.5
             store(before, 2 * j, one)
             store(before, 2 * j + 1, two)
@@ -161,8 +163,8 @@ def fill_row(
 
 
 @step
-def _age_density(log_gap: Any, rates: np.ndarray) -> Any:
+def _age_density(log_gap: Any, noise: Any) -> Any:
     """f, where the log of the given age is `log_gap` away from what the true age predicts."""
-    per_noise = 1.0 / load(rates, AGE_NOISE)
+    per_noise = 1.0 / noise
     z = log_gap * per_noise
     return exp(-0.5 * z * z) * per_noise * (NORMAL_SHARE / math.sqrt(2 * math.pi)) + OUTLIER_DENSITY

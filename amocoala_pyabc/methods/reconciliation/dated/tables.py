@@ -41,6 +41,7 @@ class Symbionts(NamedTuple):
     # that slot and the next.
     daughters: np.ndarray
     log_age: np.ndarray
+    noise_scale: np.ndarray  # the error of each age, over `age_noise`
     has_ages: bool
     only_host: np.ndarray  # by tip; NONE if it has several
     first_occupied: np.ndarray
@@ -97,7 +98,7 @@ class Kept(NamedTuple):
 NOTHING_KEPT = Kept(np.empty((1, 0, 4)), np.empty((1, 0, 3)))
 
 
-def symbionts_of(trees: TreePair, ages: np.ndarray | None) -> Symbionts:
+def symbionts_of(trees: TreePair, ages: np.ndarray | None, noise_scale: np.ndarray) -> Symbionts:
     tree, tips = trees.symbiont, len(trees.first_link) - 1
     daughters, sizes = tree[:-1, :PARENT].astype(np.int64), np.ones(len(tree), int)
     for node in reversed(preorder(tree)):
@@ -117,6 +118,7 @@ def symbionts_of(trees: TreePair, ages: np.ndarray | None) -> Symbionts:
         plan=np.array(plan[::-1]),
         daughters=daughters,
         log_age=np.zeros(len(daughters)) if ages is None else np.log(np.maximum(ages, 1e-100)),
+        noise_scale=noise_scale,
         has_ages=ages is not None,
         only_host=np.array([own[0] if len(own) == 1 else NONE for own in hosts], np.int64),
         first_occupied=np.cumsum([0, *map(len, occupied)]),

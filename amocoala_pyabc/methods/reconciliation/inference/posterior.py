@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from ....core.weighted import effective_sample_size
+from ....core.weighted import effective_sample_size, resample
 from ....simulation.generator import simulation_seeds
 from ..context import RunContext
 from ..model import Backtracker, Model, TopologyModel
@@ -16,6 +16,8 @@ from .mcmc import DIAGNOSED, run_chains
 
 #: The effective sample size that a posterior must reach, or be said not to have.
 ENOUGH = 400
+#: A vector with less weight is stored, but is not among the accepted ones.
+NEGLIGIBLE_WEIGHT = 1e-9
 _HISTORIES_A_VECTOR = 10
 #: Below this many cells a pass is so quick that we take more vectors than we must.
 _FEW_CELLS = 40_000
@@ -78,10 +80,15 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples
         kept = math.ceil(_DRAWS_OF_ALL_PAIRS * context.share)
         rows = resample(draws.weights, kept, context.generator("draws"))
         weights, effective = np.full(kept, context.share / kept), min(effective, kept)
+    log_priors = np.full(len(rows), np.nan)
+    if not context.counts_only:
+        points = draws.points[rows][has_weight := weights > NEGLIGIBLE_WEIGHT]
+        log_priors[has_weight] = model.prior.log_priors(points, list(model.parameters))
     return Samples(
         **vars(SampledHistories.joined(batches)),
         vectors=draws.vectors[rows],
         log_likelihoods=draws.log_likelihoods[rows],
+        log_priors=log_priors,
         weights=weights,
         batch_vectors=draws.vectors[picked],
         effective=np.array([effective]),
@@ -89,6 +96,7 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples
         unsettled=unsettled[None],
         refinement=np.array([refinement]),
         is_too_coarse=np.array([is_too_coarse]),
+        log_evidence=np.array([draws.log_evidence]),
     )
 
 
@@ -105,10 +113,11 @@ def _refined_posterior(
         finer = model.refined(refinement)
         draws = sample_posterior(finer, own, enough, size, regions)
         rows = resample(draws.weights, _VECTORS_TO_CHECK, context.generator("check"))
-        error = finer.discretisation_error(
+        error, bias = finer.discretisation_error(
             draws.vectors[rows], draws.log_likelihoods[rows], context
         )
         if error <= 1 or not finer.can_be_refined:
+            draws = draws._replace(log_evidence=draws.log_evidence - bias)
             return draws, refinement, error > _ERROR_TO_WARN
         refinement *= 2
 
@@ -143,12 +152,6 @@ def history_batch(
         root_chances=root_chances[None],
         gained=sampled.gained[None],
     )
-
-
-def resample(weights: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
-    """Rows by systematic resampling."""
-    places = (np.arange(size) + rng.random()) / size * weights.sum()
-    return np.searchsorted(np.cumsum(weights), places).clip(max=len(weights) - 1)
 
 
 def threads_for(size_in_bytes: float) -> int:

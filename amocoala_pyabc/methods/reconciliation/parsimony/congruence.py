@@ -6,6 +6,7 @@ import numpy as np
 
 from ....core.compiling import kernel
 from ....core.lanes import COSTS, DOUBLE_LANES, lane, load
+from ....core.permutations import permutations_within
 from ....storage.steps import Arrays
 from ..context import RunContext, in_tasks
 from ..inference.posterior import threads_for
@@ -33,7 +34,11 @@ class CongruenceTest:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._costs, self._n_hosts = problem.settings.costs_or_usual, problem.host.n_tips
-        self.every_root = problem.root_is_unknown
+        self.every_root, names = problem.root_is_unknown, problem.host.tip_names
+        # As `resolutions_of` numbers the tips.
+        self._groups = problem.settings.groups(
+            names if problem.uncertainty.is_certain else sorted(names)
+        )
         cells = problem.trees.cells * (3 if self.every_root else 1)
         most = min(max(_CELLS_A_SHUFFLE // cells, _FEWEST_PAIRS), _MOST_PAIRS)
         self.pairs, self._weights, self._is_complete = resolutions_of(problem, most, rng)
@@ -46,6 +51,8 @@ class CongruenceTest:
 
     def shuffles(self, rng: np.random.Generator, size: int) -> np.ndarray:
         """Each row gives, for each host tip, the tip that takes over its symbionts."""
+        if self._groups is not None:
+            return permutations_within(self._groups, size, rng)
         return rng.permuted(np.tile(np.arange(self._n_hosts), (size, 1)), axis=1)
 
     def is_as_extreme(self, shuffles: np.ndarray) -> np.ndarray:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....core.weighted import resample
 from ..context import RunContext
-from ..inference.posterior import given_root, history_batch, resample, with_random_root
+from ..inference.posterior import given_root, history_batch, with_random_root
 from ..problem import Problem
 from ..samples import CheapestHistories, SampledHistories
 from ..topology import TreePair, count_soft

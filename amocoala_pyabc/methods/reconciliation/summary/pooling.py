@@ -21,7 +21,7 @@ def node_of_each(topologies: np.ndarray, shown: np.ndarray) -> np.ndarray:
     return np.array([rows[topology.tobytes()] for topology in topologies])
 
 
-def _enclosing(topologies: np.ndarray, shown: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def enclosing_nodes(topologies: np.ndarray, shown: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Map the nodes of each topology to `shown`.
 
     The first array has the smallest shown clade that holds the node's tips, and the second says
@@ -54,8 +54,8 @@ def pool(
     A clade that a history's own trees lack, or that the shown host tree lacks, is MISSING. The
     table has a row of donor, recipient and mean count for each switch.
     """
-    nodes, batch = sampled.nodes, np.repeat(np.arange(len(sampled.sizes)), sampled.sizes)
-    enclosing, is_same = _enclosing(sampled.hosts, host)
+    nodes, batch = sampled.nodes, sampled.batch_of_history
+    enclosing, is_same = enclosing_nodes(sampled.hosts, host)
     which, where = np.nonzero(nodes[..., EVENT] == SWITCH)
     ends = enclosing[batch[which, None], nodes[which, where][:, [HOST, RECIPIENT]]].astype(int)
     pairs, times = np.unique(ends[:, 0] * len(host) + ends[:, 1], return_counts=True)

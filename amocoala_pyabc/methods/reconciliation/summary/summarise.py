@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ....data.history import Step
 from ....data.tanglegram import from_indices, to_record
+from ....data.tree import clade_names
 from ..context import RunContext
 from ..model import Backtracker
 from ..problem import Problem
@@ -17,6 +19,16 @@ from .ages import ages_record, undated_record
 from .pooling import pool
 from .shown_history import choose
 from .shown_trees import shown_trees
+from .stored_histories import StoredHistories
+
+
+class Summary(NamedTuple):
+    #: The shown trees: with the node numbers of the problem's, and numbered anew.
+    trees: TreePair
+    renumbered: TreePair
+    #: It lacks what only the run knows, such as the congruence test.
+    record: partial[Record]
+    histories: StoredHistories
 
 
 def summarise(
@@ -27,11 +39,8 @@ def summarise(
     context: RunContext,
     given_ages: np.ndarray | None = None,
     undated: SampledHistories | None = None,
-) -> tuple[TreePair, partial[Record]]:
-    """The shown trees, and a record that lacks only their least cost and the congruence test.
-
-    The shown history is one of those that the `backtrackers` of the shown trees offer.
-    """
+) -> Summary:
+    """The shown history is one of those that the `backtrackers` of the shown trees offer."""
     host, symbiont = shown_trees(problem, sampled, on_main)
     pooled, switches = pool(sampled, host.topology, symbiont.topology)
     trees = problem.trees._replace(host=host.topology, symbiont=symbiont.topology)
@@ -52,9 +61,11 @@ def summarise(
         links,
         name=problem.name,
     )
+    for tree, given in (shown.host, problem.host), (shown.symbiont, problem.symbiont):
+        tree.annotations = tree.annotations._replace(names=tuple(clade_names(tree, given)))
     donors, recipients = preorder_numbers(trees.host)[switches[:, :2].astype(int)].T.tolist()
     gained = sampled.gained.sum(axis=0) / len(pooled)
-    return TreePair.of(shown), partial(
+    record = partial(
         Record,
         trees=to_record(shown),
         steps=dict(zip(Step._fields, map(list, zip(*choice.steps, strict=True)), strict=True)),
@@ -74,3 +85,4 @@ def summarise(
         ages=ages_record(sampled, trees, given_ages, choice.steps),
         undated=undated_record(undated, trees) if undated else None,
     )
+    return Summary(trees, TreePair.of(shown), record, StoredHistories.of(sampled, trees))
