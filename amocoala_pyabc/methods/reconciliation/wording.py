@@ -64,7 +64,8 @@ def timing_answer(findings: Findings) -> tuple[str, str]:
 
 
 def _cospeciations(counts: pd.DataFrame) -> str:
-    return f"{counts['low']['cospeciation']:,} to {counts['high']['cospeciation']:,}"
+    low, high = (counts[end]["cospeciation"] for end in ("low", "high"))
+    return f"{low:,} to {high:,}" if low < high else f"just {low:,}"
 
 
 def _offset(findings: Findings) -> str:
@@ -174,18 +175,21 @@ def _about_dates(findings: Findings) -> Iterator[str]:
     if findings.dates == "host" or history.ages is None:
         return
     ages, splits = history.ages, np.flatnonzero(~history.data.symbiont.is_tip)
-    expected = ages.given[splits] / dating.age_ratio
-    gaps = abs(np.log(expected / expected.clip(ages.low[splits], ages.high[splits])))
+    # An interval can reach from the given age to a far one, so its ends would hide an outlier.
+    shown = {step.node: step.age or 0 for step in history.steps}  # a node's last step is its split
+    placed = np.array([ages.mean[splits], [shown[node] for node in splits.tolist()]])
+    gaps = abs(np.log(placed * dating.age_ratio / ages.given[splits])).max(axis=0)
     sigmas = dating.age_noise * np.array(dating.noise_scale)[splits]
 
     def described(node: int) -> str:
         name = full_name(history.data.symbiont, history.symbiont_names, node)
         low, high, given = (rounded(of[node], 2) for of in (ages.low, ages.high, ages.given))
-        return f"{name} is given as {given} and placed at {low} to {high}"
+        drawn = rounded(shown[node], 2)
+        return f"{name} is given as {given} and shown at {drawn} (90%: {low} to {high})"
 
     if outliers := splits[gaps > _SIGMAS_OF_AN_OUTLIER * sigmas].tolist():
         yield (
-            f"The histories put {counted(len(outliers), 'symbiont split')} over "
+            f"Some histories put {counted(len(outliers), 'symbiont split')} over "
             f"{_SIGMAS_OF_AN_OUTLIER} standard errors from the given age, and so take that age for "
             f"wrong: {listed(outliers, described)}. Check the dates and the links there."
         )

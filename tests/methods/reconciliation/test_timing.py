@@ -128,4 +128,5 @@ def test_the_herpes_viruses_show_no_evidence_with_their_own_intervals():
     assert found.counts["low"]["cospeciation"] > 0 == found.ages_alone_counts["low"]["cospeciation"]
     assert "rests on the shapes" in repr(result) and "not show that nothing cosp" in repr(result)
     assert found.age_error == pytest.approx(0.15, abs=0.02) and found.timing == "no evidence"
+    assert any("is given as 0.074" in text for text in result.warnings)
     assert (found.hosts["name"] != "").sum() == 28
