@@ -1,5 +1,6 @@
-"""The data's most unusual statistics, against tanglegrams simulated from the posterior."""
+"""The data's statistics, against tanglegrams simulated from the posterior."""
 
+import math
 import textwrap
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from ..core import checks
 from ..core.errors import InputError
 from ..methods.calibrated import misfit
 from ..methods.predictive_check import EXPECTED
@@ -15,49 +17,78 @@ from ..results.result import Result
 from . import style
 from .canvas import Canvas
 
-_COLUMNS, _ROWS = 3, 2
-_LEGEND, _TITLE, _AXIS, _GAP = 20.0, 32.0, 20.0, 12.0
+_MOST_OF_CALIBRATED = 6
+_HEAD, _PANEL, _TITLE, _AXIS, _GAP = 30.0, 115.0, 32.0, 20.0, 12.0
 _MOST_BARS = 40
 _LETTER_WIDTH = 0.56  # of the font's size
 _EXPECTED_GREY = "#A6A6A6"
 
 
-def fit(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the six statistics that the model reproduces worst; return the axis around them."""
-    estimate = require_result(result).calibrated
-    if estimate is None or estimate.fit is None or estimate.replicates is None:
-        raise InputError(
-            "This plot shows the calibrated method's check of fit, whose simulations this run does "
-            'not hold. Finish the run, or make a new one with method="calibrated".'
-        )
-    canvas = Canvas(ax, 250)
-    width, height = canvas.width / _COLUMNS, (canvas.height - _LEGEND) / _ROWS
-    letters = max(8, int((width - _GAP) / (_LETTER_WIDTH * (style.FONT_SIZE - 0.5))))
-    rows = misfit.rows_to_show(estimate.fit)[: _COLUMNS * _ROWS]
+def fit(result: Result, ax: Axes | None = None, *, method: str | None = None) -> Axes:
+    """Draw a check of fit: the data's statistics among those of simulated data. Returns the axis.
+
+    `method` is "calibrated", for the six statistics that AmoCoala's model reproduces worst, or
+    "reconciliation". By default it is the first of those whose check the run holds.
+    """
+    title, rows, replicates = _check_of(require_result(result), method)
+    columns = 3 if len(rows) in (5, 6) else 4
+    lines = math.ceil(len(rows) / columns)
+    canvas = Canvas(ax, _HEAD + lines * _PANEL)
+    width, height = canvas.width / columns, (canvas.height - _HEAD) / lines
+    canvas.ax.text(_GAP, 2, title, size=style.FONT_SIZE, weight="bold", va="top", **style.AS_TEXT)
+    letters = max(8, int((width - 1.5 * _GAP) / (_LETTER_WIDTH * (style.FONT_SIZE - 0.5))))
     for place, (name, row) in enumerate(rows.iterrows()):
-        down, across = divmod(place, _COLUMNS)
-        left, top = across * width + _GAP, _LEGEND + down * height + _TITLE
+        down, across = divmod(place, columns)
+        left, top = across * width + _GAP, _HEAD + down * height + _TITLE
         panel = canvas.panel(left, top, width - 2 * _GAP, height - _TITLE - _AXIS)
-        _histogram(panel, estimate.replicates[name].to_numpy(), row)
+        _histogram(panel, replicates[name].to_numpy(), row, 6 if columns == 3 else 4)
         meaning = row["meaning"][0].upper() + row["meaning"][1:]
-        title = textwrap.fill(meaning, letters, max_lines=3, placeholder="\u2026")
-        panel.set_title(title, size=style.FONT_SIZE - 0.5, loc="left", pad=5, **style.AS_TEXT)
+        meaning = textwrap.fill(meaning, letters, max_lines=3, placeholder="\u2026")
+        panel.set_title(meaning, size=style.FONT_SIZE - 0.5, loc="left", pad=5, **style.AS_TEXT)
     keys = [
         style.key(f"Simulations: middle {EXPECTED:.0%}", _EXPECTED_GREY, "s"),
         style.key("Your data", style.INK, "o", markerfacecolor="white"),
         style.key("Your data, off", style.INK, "o"),
     ]
-    style.legend(canvas.ax, keys, loc="upper center", ncols=len(keys))
+    place = {"bbox_to_anchor": (_GAP, _HEAD / 2), "bbox_transform": canvas.ax.transData}
+    style.legend(canvas.ax, keys, loc="upper left", ncols=len(keys), borderpad=0, **place)
     return canvas.ax
 
 
-def _histogram(ax: Axes, simulated: np.ndarray, row: pd.Series) -> None:
+def _check_of(result: Result, method: str | None) -> tuple[str, pd.DataFrame, pd.DataFrame]:
+    """The title, the rows of the table to show, and the replicates."""
+    if method is not None:
+        checks.choice("method", method, ("calibrated", "reconciliation"))
+    calibrated, reconciliation = result.calibrated, result.reconciliation
+    if method != "reconciliation" and calibrated and calibrated.fit is not None:
+        rows = misfit.rows_to_show(calibrated.fit)[:_MOST_OF_CALIBRATED]
+        return "Check of fit: the calibrated method's model", rows, calibrated.replicates
+    if method != "calibrated" and reconciliation and reconciliation.fit is not None:
+        model = "dated" if reconciliation.dates else "undated"
+        title = f"Check of fit: the reconciliation's {model} model"
+        return title, reconciliation.fit, reconciliation.replicates
+    if method != "calibrated" and reconciliation and reconciliation.replicates is not None:
+        raise InputError(
+            "The reconciliation's check of fit could not make enough simulations, so there is "
+            "nothing to draw. The run's warnings say more."
+        )
+    raise InputError(
+        "This plot shows a check of fit, whose simulations this run does not hold. Finish the "
+        f'run, or make a new one with method="{method or "calibrated"}"'
+        + (" and no costs." if method == "reconciliation" else "." if method else ", or reconcile.")
+    )
+
+
+def _histogram(ax: Axes, simulated: np.ndarray, row: pd.Series, ticks: int) -> None:
     values = np.append(simulated, row["observed"])
     low, span = values.min(), np.ptp(values)
     is_count = bool((values == values.round()).all())
-    if is_count:
-        step = np.ceil((span + 1) / _MOST_BARS)
-        edges = low - 0.5 + step * np.arange(span // step + 2)
+    # Counts, and shares of a count, need bars that each hold equally many of the possible values.
+    unit = 1 if is_count or not span else np.diff(np.unique(values)).min()
+    units = (values - low) / unit
+    if np.abs(units - units.round()).max() < 0.1:
+        step = unit * np.ceil((span / unit + 1) / _MOST_BARS)
+        edges = low - unit / 2 + step * np.arange((span + unit / 2) // step + 2)
     else:
         edges = np.histogram_bin_edges(values, _MOST_BARS)
     expected = simulated[(row["low"] <= simulated) & (simulated <= row["high"])]
@@ -77,5 +108,6 @@ def _histogram(ax: Axes, simulated: np.ndarray, row: pd.Series) -> None:
         gid=f"observed-{row.name}",
     )
     style.plain_frame(ax, "bottom")
-    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=is_count, min_n_ticks=1))
+    locator = MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=is_count, min_n_ticks=1)
+    ax.xaxis.set_major_locator(locator)
     ax.set(ylim=(0, 1.15 * heights.max()), yticks=[])

@@ -83,6 +83,7 @@ class Fit:
     def warning(self) -> str | None:
         """None if the check was made and passed."""
         if self.p_value is None:
+            is_full = self.observed["empty_hosts"] == 0
             fewest, most = symbiont_range(int(self.observed["symbionts"]))
             return (
                 "The reconciliation's fit could not be checked. The check needs "
@@ -90,6 +91,8 @@ class Fit:
                 f"and the fitted model gave {len(self.replicates) or 'none'} in thousands of "
                 "attempts. That it so rarely makes a tree of your size is a poor fit in itself, so "
                 "take the intervals as rough."
+                + " None of your hosts is empty, which can make it count too many cospeciations."
+                * is_full
             )
         if not self.fails:
             return None

@@ -51,11 +51,13 @@ def advice(table: pd.DataFrame) -> list[str]:
 
 
 def _to_blame(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows outside the model's range or, if there are none, the oddest given the rest.
+    """The rows that are off; else those outside the model's range; else the oddest given the rest.
 
-    Their `gap` is above 0 if the data's value is too high.
+    Empty hosts are named whenever they are outside it. `gap` is above 0 where a value is too high.
     """
     is_outside = ~table["observed"].between(table["low"], table["high"])
+    if table["off"].any():
+        is_outside &= table["off"] | (table.index == "empty_hosts")
     if is_outside.any():
         return table.assign(gap=table["observed"] - table["median"])[is_outside]
     oddest = table["z_given_the_rest"].abs().idxmax()
@@ -67,6 +69,8 @@ def _reason(name: str, row: pd.Series, hosts: int) -> str:
     if name == "empty_hosts":
         values = [round(share * hosts) for share in values]
     observed, low, high = map(shown, values)
+    if observed in (low, high):
+        observed, low, high = (f"{value:g}" for value in values)
     if row["low"] <= row["observed"] <= row["high"]:
         return (
             f"No statistic is far off on its own, but {row['meaning']} is "
