@@ -10,13 +10,15 @@ import numpy as np
 import pandas as pd
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.data.tree import Tree
 from amocoala_pyabc.io.exporting import export
 from amocoala_pyabc.io.writing import nexus_text
 from amocoala_pyabc.methods.reconciliation.parsimony.least_cost import least_cost
 from amocoala_pyabc.methods.reconciliation.settings import USUAL_COSTS
 from amocoala_pyabc.methods.reconciliation.topology import TreePair
-from amocoala_pyabc.methods.reconciliation.undated.simulation import ForwardSimulator
+from amocoala_pyabc.methods.reconciliation.undated.simulation import UndatedSimulator
+from amocoala_pyabc.simulation.generator import simulation_seeds
 
 from .known_histories import WITH_COSPECIATION, cospeciation_share, reconciled, run_empress
 from .measuring import Row, amocoala, median_seconds, median_usage
@@ -74,11 +76,11 @@ def _random_tree(rng: np.random.Generator, size: int) -> Tree:
 
 def _synthetic(size: int, rng: np.random.Generator) -> amo.Tanglegram:
     """From the model, with spreads and with trees of `size` to 5% more tips."""
-    forward = ForwardSimulator(_random_tree(rng, size))
-    vector = _VECTOR.copy()
-    while not (data := forward.simulate(vector, rng, (size, int(1.05 * size)))):
+    host, vector, tips = _random_tree(rng, size), _VECTOR.copy(), (size, int(1.05 * size))
+    simulator = UndatedSimulator(TreePair.of(from_indices(host, host, [(0, 0)])))
+    while not (made := simulator.simulate(vector, simulation_seeds(rng, 1)[0], tips)):
         vector[:4] = rng.dirichlet(30 * _VECTOR[:4])
-    return data
+    return made.tanglegram(host)
 
 
 def _with_swaps(tree: Tree, rng: np.random.Generator) -> str:

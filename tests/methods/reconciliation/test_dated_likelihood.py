@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import FIXTURES, public_data
+from dated_forward import simulate
 from dated_samples import assert_possible_in_time, dated_data
 from dated_twin import twin_log_likelihood
 from enumeration import assert_yields
@@ -18,7 +19,6 @@ from amocoala_pyabc.core.events import DATED_KINDS
 from amocoala_pyabc.methods.reconciliation.context import RunContext
 from amocoala_pyabc.methods.reconciliation.dated.model import DatedModel
 from amocoala_pyabc.methods.reconciliation.dated.parameters import PARAMETERS
-from amocoala_pyabc.methods.reconciliation.dated.simulation import simulate
 from amocoala_pyabc.methods.reconciliation.histories import EVENT
 from amocoala_pyabc.methods.reconciliation.problem import problem_of
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings

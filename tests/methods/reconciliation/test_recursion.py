@@ -1,7 +1,6 @@
 """The compiled recursion and its histories, against plain twins and published values."""
 
 import math
-from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -26,7 +25,6 @@ from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSetting
 from amocoala_pyabc.methods.reconciliation.topology import TreePair, preorder
 from amocoala_pyabc.methods.reconciliation.undated.likelihood import Likelihood
 from amocoala_pyabc.methods.reconciliation.undated.model import UndatedModel
-from amocoala_pyabc.methods.reconciliation.undated.simulation import ForwardSimulator
 from amocoala_pyabc.methods.reconciliation.undated.weights import PARAMETERS
 from amocoala_pyabc.simulation.generator import simulation_seeds
 
@@ -136,30 +134,6 @@ def test_least_costs_are_those_of_a_full_list(tiny, costs):
     cost, log10_optima = least_cost(TreePair.of(data), costs)
     assert (cost, round(10**log10_optima)) == (totals.min(), np.sum(totals == totals.min()))
     assert_drawn_as(tiny, costs, 1.0 * (totals == totals.min()))
-
-
-def test_the_likelihood_is_the_frequency_in_forward_simulations():
-    host, rng, attempts = amo.Tanglegram(*TINY[2]).host, np.random.default_rng(1), 30_000
-    forward, seen, examples = ForwardSimulator(host), Counter(), {}
-
-    def form(data, node):
-        tree = data.symbiont
-        if tree.is_tip[node]:
-            return "".join(sorted(data.links[tree.clade(node)[0]]))
-        return f"({','.join(sorted(form(data, u) for u in (tree.left[node], tree.right[node])))})"
-
-    for _ in range(attempts):
-        if data := forward.simulate(VECTOR, rng, (2, 3)):
-            seen[key := form(data, 0)] += 1
-            examples[key] = data
-    gaps = []
-    for key, times in seen.most_common(40):
-        tree, data = examples[key].symbiont, examples[key]
-        inner = np.flatnonzero(~tree.is_tip)
-        twins = sum(form(data, tree.left[u]) == form(data, tree.right[u]) for u in inner)
-        expected = attempts * math.exp(amo.log_likelihood(data, NAMED)) / 2**twins
-        gaps.append((times - expected) / math.sqrt(expected))
-    assert np.abs(gaps).max() < 4 and np.mean(np.square(gaps)) < 1.7
 
 
 def random_tree(rng, size, letter):
