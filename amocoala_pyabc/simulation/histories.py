@@ -1,15 +1,15 @@
 """Single simulated histories, with everything that happened in them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core import checks
-from ..core.errors import RunError
-from ..core.events import KINDS, as_theta
+from ..core.errors import InputError, RunError
+from ..core.events import EVENTS, KINDS, as_theta
 from ..data.history import LINK, PASSAGE, History, Step, node_names
 from ..data.tanglegram import Tanglegram
 from ..data.tree import LabelledTree
@@ -21,15 +21,25 @@ from .simulator import Simulator
 from .spreads import SpreadTable
 
 MAX_ATTEMPTS = 100_000
+#: The name of this model, beside those of the reconciliation.
+AMOCOALA = "amocoala"
 
 
 @dataclass(frozen=True)
 class Simulation:
     """One simulated symbiont tree, and how it came about.
 
+    `events` counts each kind of event. `parameters` are those of the `model`, by name, and `theta`
+    is (pc, pd, ps, pl) if it has them.
+
+    `splits` has a row for each split, named as in a reconciliation's `events`: its true `event`,
+    `host` and `recipient` and, in the dated model, its true `age` and the `given_age` that the
+    tree shows. It is None for AmoCoala's model, whose spreads copy splits that have no event.
+
     `reconciliation` has one row for each lineage, parents first: its `parent` row, the `event`
     that ended it, the host arcs on which it began (`start`) and ended (`host`), and the `target`
     arc of a switch or horizontal spread. Each host node that it passed on the way is one loss.
+    In the dated model it may also have shifted hosts on the way.
     """
 
     tanglegram: Tanglegram
@@ -38,6 +48,9 @@ class Simulation:
     reconciliation: pd.DataFrame
     theta: tuple[float, ...]
     seed: int
+    model: str = AMOCOALA
+    parameters: dict[str, float] = field(default_factory=dict)
+    splits: pd.DataFrame | None = None
 
     @property
     def labels(self) -> dict[str, frozenset[str]]:
@@ -56,7 +69,7 @@ def simulate(
     spreads: SpreadTable | None = None,
     min_symbionts: int = 1,
 ) -> Simulation:
-    """Simulate one history on the host tree of `data`, with `theta` = (pc, pd, ps, pl).
+    """One history of AmoCoala's model on the host tree of `data`, with `theta` = (pc, pd, ps, pl).
 
     Discarded attempts, and trees with fewer than `min_symbionts` tips, are tried again.
     """
@@ -93,11 +106,17 @@ def histories(simulator: Simulator, theta: Any, seed: int, min_tips: int) -> Ite
             reconciliation=_reconciliation(work.lineages[: len(forest.nodes)]),
             theta=tuple(theta.tolist()),
             seed=seed,
+            parameters=dict(zip(EVENTS, theta.tolist(), strict=True)),
         )
 
 
 def as_history(simulation: Simulation) -> History:
     """The steps of a simulation. Everything in it is certain, so all support is 1."""
+    if simulation.model != AMOCOALA:
+        raise InputError(
+            f"Only a simulation of AmoCoala's model can be drawn as a history, and this one is of "
+            f"the {simulation.model} model. Draw its `tanglegram` with plots.tanglegram."
+        )
     data, steps = simulation.tanglegram, list[Step]()
     host, tree = data.host, data.symbiont
     last_step, unborn = {NONE: NONE}, {NONE: [0]}  # by row: its last step, its daughters' nodes

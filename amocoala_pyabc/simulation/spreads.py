@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core import checks
+from ..core.docstrings import documented
 from ..core.errors import InputError
 from ..data.tanglegram import Tanglegram
 from ..data.tree import Tree, read_only
@@ -64,6 +65,7 @@ def links_by_clade(data: Tanglegram) -> NDArray[np.int16]:
     return sum_over_clades(data.host, links)
 
 
+@documented()
 def spread_table(data: Tanglegram) -> SpreadTable:
     """Estimate the spread probabilities of every host node from the observed links.
 
@@ -72,6 +74,14 @@ def spread_table(data: Tanglegram) -> SpreadTable:
         vertical(h)   = mean over on(h) of (its hosts under h - 1) / (tips under h - 1)
         pull(h, g)    = Jaccard(on(h), on(g)) * vertical(g), for g apart from h
         horizontal(h) = min(1, vertical(h) * sum over g of pull(h, g))
+
+    Returns:
+        A `SpreadTable`, to give as `spreads` to `simulate`, `score` or `infer`.
+
+    Example:
+        >>> data = amo.load("demo")
+        >>> len(amo.spread_table(data).vertical) == data.host.n_nodes
+        True
     """
     links = links_by_clade(data)
     symbionts = np.count_nonzero(links, axis=1)

@@ -96,7 +96,8 @@ class DatedSimulator(ForwardSimulator):
             cdfs = np.tile(_NORMAL_DENSITY, (size, 1))
             _add_dating_error(history, ratio, noise, cdfs, random)
         elif size:
-            history.given_ages[:size] = history.ages[:size] * (history.nodes[:size, EVENT] != NONE)
+            is_split = history.nodes[:size, EVENT] != NONE
+            history.given_ages[:size] = ratio * history.ages[:size] * is_split
         return size
 
 
