@@ -50,8 +50,8 @@ def fit(result: Result, ax: Axes | None = None, *, method: str | None = None) ->
         style.key("Your data", style.INK, "o", markerfacecolor="white"),
         style.key("Your data, off", style.INK, "o"),
     ]
-    place = {"bbox_to_anchor": (_GAP, _HEAD / 2), "bbox_transform": canvas.ax.transData}
-    style.legend(canvas.ax, keys, loc="upper left", ncols=len(keys), borderpad=0, **place)
+    corner = {"bbox_to_anchor": (_GAP, _HEAD / 2), "bbox_transform": canvas.ax.transData}
+    style.legend(canvas.ax, keys, loc="upper left", ncols=len(keys), borderpad=0, **corner)
     return canvas.ax
 
 
