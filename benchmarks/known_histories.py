@@ -19,7 +19,8 @@ from .measuring import Row, kept
 
 WITH_COSPECIATION = ("all-hosts", "occupied-hosts", "one-a-host", "several-hosts")
 SPLITS = ["cospeciation", "duplication", "switch"]
-MODES = {"undated": {}} | {dates: {"dates": dates} for dates in ("shared", "relative", "host")}
+MODES = {"shared": {"dates": "shared"}, "undated": {}}
+MODES |= {dates: {"dates": dates} for dates in ("relative", "host")}
 
 #: The true event of each split, which is named by the smallest tip label on each of its sides.
 Truth = dict[frozenset[str], str]
@@ -51,7 +52,9 @@ def by_scene(data: Path, work: Path, empress: str | None) -> Iterator[Row]:
             for file, truth in truths.items()
         )
         four = sets[sets["scene"].isin(WITH_COSPECIATION)]
-        groups = [*sets.groupby("scene", sort=False), ("the first four", four), ("all", sets)]
+        none = sets[sets["scene"].str.contains("no-cospeciation")]
+        groups = [*sets.groupby("scene", sort=False), ("the first four", four)]
+        groups += [("all with no cospeciation", none), ("all", sets)]
         for scene, own in groups:
             yield {"method": name, "scene": scene, "sets": len(own)} | _scores(own)
 
@@ -66,6 +69,9 @@ def _scores(sets: pd.DataFrame) -> Row:
         "shown right": sums["shown_right"] / sums["splits"],
         "right at 0.9": sums["sure_right"] / sums["sure"],
         "under 400 effective": sums["is_short"] / len(sets),
+        "interval above zero": sums["is_above_zero"] / len(sets),
+        "timing some or most": sums["is_claimed"] / len(sets),
+        "check of fit fails": sums["misfits"] / len(sets),
     }
 
 
@@ -80,6 +86,9 @@ def _ours(options: dict, file: Path, truth: Truth) -> Row:
         "covered": bool(low - 1e-9 <= share <= high + 1e-9),
         "best_right": int((events[SPLITS].idxmax(axis=1) == true).sum()),
         "is_short": bool(found.effective_sample_size < 400),
+        "is_above_zero": bool(low > 0),
+        "is_claimed": found.timing in ("some", "most"),
+        "misfits": found.fit_p_value is None or found.fit_p_value < 0.05,
     }
 
 
@@ -89,7 +98,8 @@ def _by_empress(python: str, work: Path, file: Path, truth: Truth) -> Row:
     events = pd.DataFrame(answer["nodes"], columns=["tip_a", "tip_b", "event", "support"])
     true = _true_events(events, truth)
     error = np.mean(events["event"] == "cospeciation") - np.mean(true == "cospeciation")
-    lacking = dict.fromkeys(("covered", "best_right", "is_short"), np.nan)
+    ours = "covered", "best_right", "is_short", "is_above_zero", "is_claimed", "misfits"
+    lacking = dict.fromkeys(ours, np.nan)
     return _splits_right(events["event"] == true, events["support"]) | {"error": error} | lacking
 
 
