@@ -8,23 +8,30 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.data.ages import node_ages
+from amocoala_pyabc.data.tanglegram import from_indices
+from amocoala_pyabc.data.tree import Tree
 from amocoala_pyabc.io.exporting import export
 from amocoala_pyabc.methods.reconciliation.dated.model import DatedModel
-from amocoala_pyabc.methods.reconciliation.dated.parameters import PARAMETERS, DatedPrior, unused
-from amocoala_pyabc.methods.reconciliation.dated.simulation import KnownHistory, simulate
+from amocoala_pyabc.methods.reconciliation.dated.parameters import DatedPrior, unused
+from amocoala_pyabc.methods.reconciliation.dated.simulation import DatedSimulator
 from amocoala_pyabc.methods.reconciliation.priors import OwnPriors
-from amocoala_pyabc.methods.reconciliation.problem import problem_of
-from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
+from amocoala_pyabc.methods.reconciliation.topology import TreePair
+from amocoala_pyabc.simulation.generator import simulation_seeds
 
 from .known_histories import cospeciation_share, reconciled
 from .measuring import Row, amocoala, kept, median_usage
 
 _MODEL_SETS = 200
 _SIZES = 10, 60
+_SETS_WITH_INTERVALS, _GIBBS_SWEEPS = 100, 200
+#: The error of the hosts' ages, and the median and the log-spread of the symbiont splits' errors.
+_HOST_ERROR, _SPLIT_ERROR, _SPREAD_OF_ERRORS = 0.03, 0.2, 1.0
 #: For trees whose root has the age 1.
-_LARGE = dict(zip(PARAMETERS, (0.6, 0.4, 2.5, 0.8, 1.5, 0.9, 0.2, 1, 0.03, 0.6, 0.2), strict=True))
+_LARGE = np.array([0.6, 0.4, 2.5, 0.8, 1.5, 0.9, 0.2, 1, 0.03, 0.6, 0.2])
 
 
 def _yule_hosts(size: int, rng: np.random.Generator) -> amo.Tanglegram:
@@ -38,31 +45,89 @@ def _yule_hosts(size: int, rng: np.random.Generator) -> amo.Tanglegram:
     return amo.Tanglegram(newick, newick.upper(), {f"H{n}": f"h{n}" for n in range(size)})
 
 
-def _from_the_prior(number: int) -> KnownHistory:
-    """On 30 hosts. Every second set has symbionts with several hosts."""
+def _from_the_prior(number: int, **fixed: float) -> tuple[amo.Tanglegram, int]:
+    """On 30 hosts, with its cospeciations. Every second set has symbionts with several hosts."""
     rng, has_spreads = np.random.default_rng([1, number]), number % 2 == 1
     hosts = _yule_hosts(30, rng)
     # The default prior takes its pace from the data, so the hosts' pace stands in for it.
-    pace = DatedModel(problem_of(hosts, ReconciliationSettings(dates="host"))).prior._pace
-    prior = DatedPrior("shared", None, pace, OwnPriors({}, {}, unused("shared", has_spreads)))
+    pace = (hosts.n_hosts - 1) / hosts.host.lengths.sum()
+    prior = DatedPrior(
+        "shared", None, pace, OwnPriors({}, {}, unused("shared", has_spreads) | fixed)
+    )
+    simulator = DatedSimulator(TreePair.of(hosts), (0.002, 2), True)
     while True:
-        parameters = dict(zip(PARAMETERS, prior.sample(rng, 1)[0].tolist(), strict=True))
-        made = simulate(hosts.host, parameters, (0.002, 2), rng, _SIZES)
-        if made and (made.data.multiple_associations > 0) == has_spreads:
-            return made
+        [vector], [seed] = prior.sample(rng, 1), simulation_seeds(rng, 1)
+        if made := simulator.simulate(vector, seed, _SIZES, needs_spreads=has_spreads):
+            return made.tanglegram(hosts.host), int(made.counts[0])
 
 
-def _on_model_set(number: int) -> Row:
-    made = _from_the_prior(number)
+def _scored(data: amo.Tanglegram, true: int, **options: object) -> Row:
     with warnings.catch_warnings(action="ignore", category=amo.AmoCoalaWarning):
-        found = amo.reconcile(made.data, dates="shared", seed=1, shuffles=0).reconciliation
-    true, counts = made.events.count("cospeciation"), found.counts.loc["cospeciation"]
+        found = amo.reconcile(data, dates="shared", seed=1, shuffles=0, **options).reconciliation
+    counts = found.counts.loc["cospeciation"]
     return {
         "covered": bool(counts["low"] <= true <= counts["high"]),
+        "width": float(counts["high"] - counts["low"]),
         "error of the share": abs(counts["mean"] - true) / len(found.events),
         "bias of the share": (counts["mean"] - true) / len(found.events),
         "under 400 effective": bool(found.effective_sample_size < 400),
     }
+
+
+def _on_model_set(number: int) -> Row:
+    return _scored(*_from_the_prior(number))
+
+
+def _with_intervals(tree: Tree, errors: np.ndarray) -> Tree:
+    ages = np.where(tree.is_tip, np.nan, node_ages(tree))
+    tree.annotations = tree.annotations._replace(
+        low=ages * np.exp(-1.96 * errors),
+        high=ages * np.exp(1.96 * errors),
+        error=errors + 0 * ages,
+    )
+    return tree
+
+
+def _ordered_draw(tree: Tree, means: np.ndarray, sigmas: np.ndarray, rng: np.random.Generator):
+    """Normal log ages, on the condition that they are in the tree's order, by Gibbs sampling."""
+    logs, depths = np.append(np.where(tree.is_tip, -np.inf, means), np.inf), tree.depth
+    for sweep in range(2 * _GIBBS_SWEEPS):  # nodes of even depth, and then of odd
+        nodes = np.flatnonzero(~tree.is_tip & (depths % 2 == sweep % 2))
+        ends = np.maximum(logs[tree.left[nodes]], logs[tree.right[nodes]]), logs[tree.parent[nodes]]
+        levels = rng.uniform(*ndtr((np.array(ends) - means[nodes]) / sigmas[nodes]))
+        logs[nodes] = (means[nodes] + sigmas[nodes] * ndtri(levels)).clip(*ends)
+    return logs[:-1]
+
+
+def _on_set_with_intervals(number: int) -> dict[str, Row]:
+    """Each split's error follows its own interval, as the model assumes."""
+    exact, true = _from_the_prior(number, age_noise=0.0, age_ratio=1.0)
+    rng, tree = np.random.default_rng([2, number]), exact.symbiont
+    own = _SPLIT_ERROR * rng.lognormal(0, _SPREAD_OF_ERRORS, tree.n_nodes)
+    errors = np.hypot(own, _HOST_ERROR)
+    typical = float(np.median(errors[~tree.is_tip]))
+    means = np.log(np.maximum(node_ages(tree), 1e-12)) + rng.normal(0, 0.6 * typical)
+    ages = np.exp(_ordered_draw(tree, means, errors * rng.uniform(1 / 3, 1), rng))
+    given = Tree(tree.is_tip.tolist(), tree.tip_names, ages[tree.parent.clip(0)] - ages)
+    host = _with_intervals(exact.host, np.full(exact.host.n_nodes, _HOST_ERROR))
+    data = from_indices(host, _with_intervals(given, own), exact.link_indices)
+    ways = {
+        "each split's own": None,
+        "one for all, the median": typical,
+        "one for all, free": "free",
+    }
+    return {name: _scored(data, true, age_error=error) for name, error in ways.items()}
+
+
+def own_errors(work: Path) -> Iterator[Row]:
+    """Errors that differ between the splits: the files' own, against one for all."""
+    sets = [
+        kept(work / f"own-errors/{number}.json", partial(_on_set_with_intervals, number))
+        for number in range(_SETS_WITH_INTERVALS)
+    ]
+    for name in sets[0]:
+        scores = pd.DataFrame(one[name] for one in sets).mean()
+        yield {"error": name, "sets": len(sets)} | scores.to_dict()
 
 
 def coverage(work: Path) -> Iterator[Row]:
@@ -106,10 +171,11 @@ def slices(data: Path, work: Path) -> Iterator[Row]:
 
 def _large(size: int) -> amo.Tanglegram:
     rng = np.random.default_rng(1)
-    host = _yule_hosts(size, rng).host
-    while not (made := simulate(host, _LARGE, (1, 1.1), rng, (size, int(1.05 * size)))):
+    hosts = _yule_hosts(size, rng)
+    simulator, tips = DatedSimulator(TreePair.of(hosts), (1, 1.1), True), (size, int(1.05 * size))
+    while not (made := simulator.simulate(_LARGE, simulation_seeds(rng, 1)[0], tips)):
         pass
-    return made.data
+    return made.tanglegram(hosts.host)
 
 
 def speed(data: Path, work: Path) -> Iterator[Row]:
