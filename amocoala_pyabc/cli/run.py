@@ -1,8 +1,7 @@
 """`amocoala run`: the analysis."""
 
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,6 +11,9 @@ from ..methods.registry import CHOICES
 from .console import resumable, warn
 from .inputs import Source, input_options
 from .options import ANALYSIS_OPTIONS, FOLDER_OPTIONS, shared_options, take_running
+
+if TYPE_CHECKING:
+    from ..data.tanglegram import Tanglegram
 
 
 @click.command("run")
@@ -37,15 +39,24 @@ def run_and_tell(
 ) -> None:
     with no_collections():
         from ..data.tanglegram import notable
+        from ..io.predictors import predictor_files
+        from ..methods.host_traits import with_traits_read
+        from ..results.result import estimates_of
         from ..workflows.run_folder import run_into
 
-    running, read = take_running(options), partial(source.read_for_run, options)
-    how: dict[str, Any] = {"inputs": source.files(), "resume": resume, "overwrite": overwrite}
+    def read(stored_seed: int | None) -> "Tanglegram":
+        data = source.read_for_run(options, stored_seed)
+        options.update(with_traits_read(options, data.host, source.options["encoding"]))
+        return data
+
+    running = take_running(options)
+    inputs = source.files() + predictor_files(options.get("host_traits"), options.get("predictors"))
+    how: dict[str, Any] = {"inputs": inputs, "resume": resume, "overwrite": overwrite}
     try:
         with resumable():
             result = run_into(output, read, method, options, running, **how)
     except RunError as error:
-        if error.result and error.result._estimates:
+        if error.result and estimates_of(error.result):
             click.echo(error.result._text())
         raise
     click.echo(f"{result._text()}\n\nReport: {output / 'report.html'}")

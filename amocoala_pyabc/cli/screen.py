@@ -52,6 +52,7 @@ def command(
         one = _OneClade(source.inputs, source.options | own, only)
         run_and_tell(one, output, "reconciliation", resume, overwrite, **options)
         return
+    from ..results.screen import screen_text
     from ..workflows.screening.folder import screen_into
 
     running, options = take_running(options), options | source.options
@@ -59,6 +60,6 @@ def command(
         found = screen_into(
             output, source.inputs, options, running, resume=resume, overwrite=overwrite
         )
-    click.echo(f"{found._text()}\n\nReport: {output / 'report.html'}")
+    click.echo(f"{screen_text(found)}\n\nReport: {output / 'report.html'}")
     for warning in found.warnings:  # those that were shown as they arose are not shown again
         warnings.warn(warning, AmoCoalaWarning, stacklevel=1)

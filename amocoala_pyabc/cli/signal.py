@@ -20,9 +20,12 @@ def command(source: Source, output: Path, overwrite: bool, quiet: bool, **option
     The trees need no root. DIR gets report.html, summary.json, signal_links.csv, tanglegram.pdf
     and residuals.pdf.
     """
+    from ..io.predictors import predictor_files
+    from ..methods.signal.estimate import signal_text
     from ..workflows.signal import signal
     from ..workflows.signal_folder import signal_into
 
     test = partial(signal, *source.inputs, **(source.options | options), progress=not quiet)
-    found = signal_into(output, source.files(), overwrite, test)
-    click.echo(f"{found._text()}\n\nReport: {output / 'report.html'}")
+    inputs = source.files() + predictor_files(options["host_traits"])
+    found = signal_into(output, inputs, overwrite, test)
+    click.echo(f"{signal_text(found)}\n\nReport: {output / 'report.html'}")

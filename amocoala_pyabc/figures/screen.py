@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ..core.errors import InputError
 from ..methods.signal.estimate import SIGNIFICANT
-from ..results.screen import Screen
+from ..results.screen import Screen, ranked
 from . import style
 from .canvas import Canvas
 
@@ -30,7 +30,7 @@ def screen(screen: Screen, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(screen, Screen):
         raise InputError(f"A Screen is needed, not {type(screen).__name__}. Get one from screen.")
-    canvas, table = Canvas(ax, _HEIGHT), screen._ranked
+    canvas, table = Canvas(ax, _HEIGHT), ranked(screen)
     width, height = _SCATTER_SHARE * canvas.width - _LEFT, canvas.height - _TOP - _BOTTOM
     _draw_clades(canvas, table, width, height)
     left, tall = _LEFT + width + _GUTTER, (height - _BOTTOM - _MARGIN) / 2

@@ -1,7 +1,7 @@
 """PACo and ParaFit in words."""
 
-from ..core.phrases import counted
-from ..methods.signal.estimate import SIGNIFICANT, Signal
+from ..core.phrases import counted, shown
+from ..methods.signal.estimate import SIGNIFICANT, Signal, supported_links
 from ..methods.signal.settings import NULLS
 
 PACO = (
@@ -44,7 +44,9 @@ def coordinates_phrase(correction: str) -> str:
     return f"principal coordinates of the {_DISTANCES[correction]}"
 
 
-def null_phrase(null: str) -> str:
+def null_phrase(null: str, within: str | None = None) -> str:
+    if within is not None:
+        return f"each of which {NULLS[null]} within the categories of {shown(within)}"
     source = "; Mikl\u00f3s and Podani 2004" * (null == "quasiswap")
     return f"each of which {NULLS[null]}" + f" (null model {null}{source})" * (null != "hosts")
 
@@ -60,15 +62,26 @@ def signal_paragraph(found: Signal) -> str:
             f"ParaFit (Legendre et al. 2002), as implemented in amocoala-pyabc {found._version} "
             f"(seed {found.seed}), on {coordinates_phrase(found.correction)}.",
             *found.notes,
-            f"Against {counted(found.permutations, 'randomisation')}, {null_phrase(found.null)}, "
+            f"Against {counted(found.permutations, 'randomisation')}, "
+            f"{null_phrase(found.null, found.within)}, "
             f"PACo gave a sum of squares of {found.paco_ss:.3f} (R\u00b2 = {found.paco_r2:.3f}, "
             f"p = {found.paco_p_value:.3g}) and ParaFit a global statistic of {found.parafit:.4g} "
             f"(p = {found.parafit_p_value:.3g}).",
-            f"ParaFit's test of single links supported {found._supported_links:,} of "
+            *_without_groups(found),
+            f"ParaFit's test of single links supported {supported_links(found):,} of "
             f"{counted(found.data.n_links, 'link')} at a false discovery rate of {SIGNIFICANT} "
             "(Benjamini and Hochberg 1995).",
         ]
     )
+
+
+def _without_groups(found: Signal) -> list[str]:
+    if found.within is None:
+        return []
+    return [
+        f"With all hosts permuted freely, PACo gave p = {found.paco_p_value_unrestricted:.3g} and "
+        f"ParaFit p = {found.parafit_p_value_unrestricted:.3g}."
+    ]
 
 
 def signal_references(found: Signal) -> list[tuple[str, str]]:

@@ -2,13 +2,16 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..core import checks
+from ..core.docstrings import documented
 from ..core.errors import AmoCoalaWarning, InputError
 from ..data.tanglegram import Tanglegram
 from ..engine.progress import Progress, progress_display
 from ..io.reading import read_for_path_lengths
+from ..methods.host_traits import with_traits_read
 from ..methods.signal.estimate import KEY, Signal
 from ..methods.signal.run import expected_seconds, signal_record
 from ..methods.signal.settings import SignalSettings
@@ -25,12 +28,15 @@ _TOO_LARGE = (
 )
 
 
+@documented(SignalSettings.declared())
 def signal(
     data: Any,
     *more: Any,
     null: str | None = None,
     correction: str | None = None,
     permutations: int | None = None,
+    host_traits: Any = None,
+    within: str | None = None,
     seed: int | None = None,
     threads: int | None = None,
     progress: bool = False,
@@ -38,17 +44,19 @@ def signal(
 ) -> Signal:
     """Test by PACo and ParaFit whether related symbionts live on related hosts.
 
-    Parameters
-    ----------
-    data, more, reading
-        A `Tanglegram`; or what `read` takes, with its options. The trees then need no root.
-    null
-        How random links are drawn: "hosts" (the default) permutes the host tips. "r0", "c0" and
-        "quasiswap" part the symbionts of one host, and so can find signal in duplications alone.
-    correction
-        How path lengths are made Euclidean: "cailliez" (the default), "lingoes" or "sqrt".
-    permutations
-        The number of random draws; 999 by default.
+    Parameters:
+        data: A `Tanglegram`, or the first of the inputs that `read` takes. The trees then need no
+            root.
+        more: The other inputs of `read`.
+        reading: The options of `read`.
+
+    Returns:
+        A `Signal`, with both tests and the table `links`.
+
+    Example:
+        >>> found = amo.signal(amo.load("demo"), seed=1)
+        >>> len(found.links) == found.data.n_links
+        True
     """
     given = {"null": null, "correction": correction, "permutations": permutations, "seed": seed}
     settings = SignalSettings(**{n: checks.plain(v) for n, v in given.items() if v is not None})
@@ -60,13 +68,15 @@ def signal(
             "A Tanglegram is already read, so it takes no more inputs and no reading option. "
             "Give signal its settings by name, as in null='r0'."
         )
+    traits = {"host_traits": host_traits, "within": within}
+    settings = replace(settings, **with_traits_read(traits, data.host, reading.get("encoding")))
     with progress_display(progress, only_if_long=True) as display:
         try:
             found = Signal(data, signal_record(data, settings, threads, display))
         except InputError as error:
             raise InputError(f"{data.name}: {error}" if data.name else str(error)) from None
-    for note in found.notes:
-        warnings.warn(note, AmoCoalaWarning, stacklevel=2)
+    for text in found.notes + found.warnings:
+        warnings.warn(text, AmoCoalaWarning, stacklevel=2)
     return found
 
 
@@ -74,13 +84,15 @@ def add_signal(
     data: Tanglegram, database: Database, threads: int | None, progress: Progress
 ) -> None:
     """Store the signal of a run that lacks it, or else why it has none. No data make this fail."""
-    if database.get(KEY) is not None:
+    stored, earlier = database.get("settings"), database.get(KEY)
+    # A reconciliation that is added to a run can bring groups with it.
+    if earlier is not None and earlier.get("within") == stored.get("within"):
         return
-    stored = database.get("settings")
     record: dict[str, Any] = {"left_out": _TOO_LARGE}
     is_quick = is_quick_enough(data, stored)
     if is_quick or max(len(set(tips)) for tips in data.link_indices.T) <= _MOST_TIPS:
-        settings, threads = SignalSettings(seed=stored["seed"]), checks.threads_or_all(threads)
+        settings = SignalSettings(**{n: stored.get(n) for n in ("host_traits", "within", "seed")})
+        threads = checks.threads_or_all(threads)
         try:
             record = signal_record(data, settings, threads, progress, may_stop_early=not is_quick)
         except InputError as error:

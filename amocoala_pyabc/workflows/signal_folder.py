@@ -35,7 +35,7 @@ def signal_into(
         found = test()
         summary = {
             "seed": found.seed,
-            "warnings": notable(found.data.changes),
+            "warnings": notable(found.data.changes) + found.warnings,
             "data": counts(found.data),
             "signal": found.summary(),
         }

@@ -18,10 +18,13 @@ from calling import amocoala, assert_refused
 from clades import random_tree, sisters_on_random_hosts
 
 import amocoala_pyabc as amo
+from amocoala_pyabc.core.events import KINDS
 from amocoala_pyabc.data.tanglegram import uncertainty_of
 from amocoala_pyabc.engine.workers import Threads
 from amocoala_pyabc.io import limits
 from amocoala_pyabc.io.reading import as_tree
+from amocoala_pyabc.methods.reconciliation.dated.model import DatedModel
+from amocoala_pyabc.methods.reconciliation.wording import VERDICTS
 from amocoala_pyabc.methods.signal.p_values import q_values
 from amocoala_pyabc.storage.database import Database
 from amocoala_pyabc.workflows.screening import rows
@@ -164,6 +167,29 @@ def test_with_dates_the_report_names_the_model_and_an_unrooted_clade_is_told_to_
     assert pd.read_csv("out/clades.csv", index_col="clade")["cospeciation"]["rooted"] > 3
     html = Path("out/report.html").read_text("utf-8")
     assert "its dated model" in html and "pnas.1202997109" in html
+    timing = pd.read_csv("out/clades.csv", index_col="clade")["timing"].dropna().to_dict()
+    assert amocoala(f"{command} -o one --only rooted --dates shared {FLAGS}").exit_code == 0
+    assert timing == {"rooted": (word := amo.open_result("one").reconciliation.timing)}
+    assert outcome.stdout.count(word) == 1 and f"<td>{VERDICTS[word]}</td>" in html
+
+
+def test_dated_rows_that_were_stored_without_a_timing_test_say_so(monkeypatch):
+    counts = dict.fromkeys(KINDS, (1.0, 0, 2))
+    monkeypatch.setattr(rows, "row_of", lambda *_: {"paco_r2": 1, "counts": counts, "notes": []})
+    outcome = amocoala(f"{write(*study(2))} -o out --dates shared {FLAGS}")
+    assert "2 clades of this screen had no timing test" in outcome.stderr
+    html = Path("out/report.html").read_text("utf-8")
+    assert html.count("<td>Not tested</td>") == 2 and "by the ages alone" not in html
+
+
+def test_clades_that_are_all_too_large_for_the_dated_model_are_refused(monkeypatch):
+    monkeypatch.setattr(DatedModel, "table_bytes", 10**12)
+    host = "((a:1,b:1):2,((c:1,d:1):1,e:2):1);"
+    with pytest.raises(amo.InputError, match=r"No clade can be used.\n.* MB"):
+        amo.screen(
+            host, {"X": host.upper()}, {t.upper(): t for t in "abcde"}, dates="shared", db="x"
+        )
+    assert not Path("x").exists()
 
 
 def test_one_outgroup_may_root_many_trees():
@@ -359,3 +385,23 @@ def test_ctrl_c_while_the_workers_start_ends_it_with_one_sentence():
         os.killpg(process.pid, signal.SIGINT)
         _, printed = process.communicate(timeout=120)
     assert printed == "Error: Interrupted. Give the same command with --resume to go on.\n"
+
+
+def test_a_screen_that_counted_unlinked_tips_keeps_the_rows_of_the_clades_that_remain(monkeypatch):
+    tree = "((((a:1,b:1):1,(c:1,d:2):1):1,e:1):1,((f:1,g:1):1,(h:1,i:3):1):1);"
+    inputs = HOST, tree, dict(zip("abcdefghi", HOSTS, strict=False))
+    options = QUICK | {"clades": (4, 5), "costs": (0, 1, 2, 1), "db": "kept.db"}
+    whole, calls, row_of = amo.screen(*inputs, **options), [], rows.row_of
+    database = Database(Path("kept.db"))
+    _, second, third = database.get("clades")
+    database.put(clades=["a clade that is no longer taken", second, third])
+    with pytest.raises(amo.InputError, match="with other data"):
+        amo.screen(*inputs, **options, resume=True)
+    with database.writing() as connection:
+        connection.execute("DELETE FROM amocoala_meta WHERE key = 'annotated'")
+    monkeypatch.setattr(rows, "row_of", lambda *job: calls.append(job[1].name) or row_of(*job))
+    for _ in range(2):
+        pd.testing.assert_frame_equal(
+            amo.screen(*inputs, **options, resume=True).clades, whole.clades
+        )
+    assert calls == [whole.clades["clade"][0]]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.phrases import counted
+from ...core.phrases import counted, shown
 from ...data.tanglegram import Tanglegram
 from .p_values import q_values
 
@@ -18,6 +18,7 @@ _SUMMARY = (
     *("paco_ss", "paco_r2", "paco_p_value", "parafit", "parafit_p_value"),
     *("null", "correction", "permutations", "notes"),
 )
+_OF_GROUPS = ("within", "paco_p_value_unrestricted", "parafit_p_value_unrestricted")
 
 
 class Signal:
@@ -26,10 +27,14 @@ class Signal:
     `paco_ss` is PACo's sum of squares, from 0 for a perfect fit to 1, and `paco_r2` is 1 minus
     that. `parafit` is ParaFit's global statistic, in the units of the trees' lengths. `notes` say
     which trees and lengths were used, where that is not plain.
+
+    If `within` names a column of the hosts' traits, the p-values are of hosts permuted within its
+    groups, and `paco_p_value_unrestricted` and `parafit_p_value_unrestricted` are those without
+    groups. Otherwise these three are None. `warnings` are about the traits and their groups.
     """
 
     def __init__(self, data: Tanglegram, record: dict[str, Any]) -> None:
-        self.data, self._record = data, record
+        self.data = data
         self._version: str = record["version"]
         self.seed: int = record["seed"]
         self.null: str = record["null"]
@@ -41,6 +46,10 @@ class Signal:
         self.parafit: float = record["parafit"]
         self.parafit_p_value: float = record["parafit_p_value"]
         self.notes: list[str] = list(record["notes"])
+        self.warnings: list[str] = list(record.get("warnings", ()))
+        self.within: str | None = record.get("within")
+        self.paco_p_value_unrestricted: float | None = record.get("paco_p_value_unrestricted")
+        self.parafit_p_value_unrestricted: float | None = record.get("parafit_p_value_unrestricted")
         self._of_links = {
             name: np.array(record["links"][name], float).reshape(data.n_links)
             for name in ("paco_residual", "parafit_f1", "parafit_p_value")
@@ -60,30 +69,48 @@ class Signal:
 
     def summary(self) -> dict[str, Any]:
         """The entry `signal` of `summary.json`."""
-        return {name: getattr(self, name) for name in _SUMMARY}
-
-    @property
-    def _supported_links(self) -> int:
-        return int((self.links["parafit_q_value"] <= SIGNIFICANT).sum())
+        return {name: getattr(self, name) for name in _SUMMARY + _OF_GROUPS}
 
     def _note(self) -> str:
-        return (
-            f"PACo R2 {self.paco_r2:.3f}, p-value {self.paco_p_value:.2g}; ParaFit p-value "
-            f"{self.parafit_p_value:.2g}."
-        )
-
-    def _text(self) -> str:
-        data = self.data
-        return (
-            f"{data.name or 'Data'}: {data.n_hosts} hosts, {data.n_symbionts} symbionts, "
-            f"{data.n_links} links. Seed {self.seed}.\n\n"
-            f"PACo: sum of squares {self.paco_ss:.4f}, R2 {self.paco_r2:.4f}, "
-            f"p-value {self.paco_p_value:.2g}.\n"
-            f"ParaFit: {self.parafit:.6g}, p-value {self.parafit_p_value:.2g}; "
-            f"{counted(self._supported_links, 'link')} with a q-value of at most {SIGNIFICANT}.\n"
-            f"Null {self.null}, {counted(self.permutations, 'permutation')}, "
-            f"correction {self.correction}."
-        )
+        return signal_line(self)
 
     def __repr__(self) -> str:
-        return "\n".join([self._text(), *self.notes])
+        warnings = (f"Warning: {text}" for text in self.warnings)
+        return "\n".join([signal_text(self), *self.notes, *warnings])
+
+
+def supported_links(found: Signal) -> int:
+    return int((found.links["parafit_q_value"] <= SIGNIFICANT).sum())
+
+
+def signal_line(found: Signal) -> str:
+    """For the answer of a run in the terminal."""
+    return (
+        f"PACo R2 {found.paco_r2:.3f}, p-value {found.paco_p_value:.2g}; ParaFit p-value "
+        f"{found.parafit_p_value:.2g}.{_about_groups(found)}"
+    )
+
+
+def signal_text(found: Signal) -> str:
+    """The answer of `amocoala signal`."""
+    data = found.data
+    return (
+        f"{data.name or 'Data'}: {data.n_hosts} hosts, {data.n_symbionts} symbionts, "
+        f"{data.n_links} links. Seed {found.seed}.\n\n"
+        f"PACo: sum of squares {found.paco_ss:.4f}, R2 {found.paco_r2:.4f}, "
+        f"p-value {found.paco_p_value:.2g}.\n"
+        f"ParaFit: {found.parafit:.6g}, p-value {found.parafit_p_value:.2g}; "
+        f"{counted(supported_links(found), 'link')} with a q-value of at most {SIGNIFICANT}.\n"
+        f"Null {found.null}, {counted(found.permutations, 'permutation')}, "
+        f"correction {found.correction}.{_about_groups(found)}"
+    )
+
+
+def _about_groups(found: Signal) -> str:
+    if found.within is None:
+        return ""
+    return (
+        f"\nThese permute hosts within {shown(found.within)}. Without groups, PACo's p-value is "
+        f"{found.paco_p_value_unrestricted:.2g} and ParaFit's "
+        f"{found.parafit_p_value_unrestricted:.2g}."
+    )

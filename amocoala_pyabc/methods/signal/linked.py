@@ -28,6 +28,8 @@ class LinkedTips(NamedTuple):
     #: For each link of the tanglegram, its place in `links`.
     places: np.ndarray
     warnings: list[str]
+    #: The group of each host, if hosts are permuted within groups.
+    groups: np.ndarray | None
 
 
 def linked_tips(data: Tanglegram, settings: SignalSettings) -> LinkedTips:
@@ -65,7 +67,8 @@ def linked_tips(data: Tanglegram, settings: SignalSettings) -> LinkedTips:
             )
         distances.append(_distances(tree, tips, uncertainty.soft, side))
     of_hosts, of_symbionts = (principal_coordinates(d, settings.correction) for d in distances)
-    return LinkedTips(of_hosts, of_symbionts, links, np.argsort(order), warnings)
+    groups = settings.groups([data.host.tip_names[tip] for tip in host_tips])
+    return LinkedTips(of_hosts, of_symbionts, links, np.argsort(order), warnings, groups)
 
 
 def _by_name(tree: Tree, tip_of_link: np.ndarray, side: str) -> tuple[np.ndarray, np.ndarray]:

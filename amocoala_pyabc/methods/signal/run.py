@@ -1,19 +1,22 @@
 """The permutation tests of PACo and ParaFit. `docs/database.md` describes their record."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..._version import __version__
+from ...core.permutations import permutations_within, too_few_permutations
 from ...data.tanglegram import Tanglegram
 from ...engine.progress import Progress
 from ...engine.seeding import Stream, generator
 from ...engine.workers import Threads, map_in_order
-from .linked import linked_tips
-from .links import Draws, Links
+from .linked import LinkedTips, linked_tips
+from .links import Draws, HostOrders, Links
 from .nulls import draw
 from .p_values import ENOUGH_EXTREME, sequential_p_value
 from .paco import Paco
@@ -31,6 +34,14 @@ _PACO_TIE, _PARAFIT_TIE = 1e-7, 1e-10
 _OPERATIONS_A_SECOND = 3.5e10
 
 
+class _PValues(NamedTuple):
+    paco: float
+    #: Of the global statistic, and then of each link.
+    parafit: np.ndarray
+    #: The number of draws after which PACo stopped early, if it did.
+    stopped_at: int | None
+
+
 def signal_record(
     data: Tanglegram,
     settings: SignalSettings,
@@ -39,72 +50,92 @@ def signal_record(
     *,
     may_stop_early: bool = False,
 ) -> dict[str, Any]:
-    """Both tests, and those of the links, on one series of draws.
+    """Both tests, and those of the links, on one series of draws; with `within`, on two.
 
     A draw that fits about as well as the data costs PACo n^3 steps. With `may_stop_early` it takes
     no more draws once `ENOUGH_EXTREME` have reached the data, as its p-value is then not small.
     """
     with threadpool_limits(1):  # BLAS would fight our threads, and sum in an order of its own
-        return _record(data, settings, threads, progress, may_stop_early)
+        tips = linked_tips(data, settings)
+        paco, parafit = Paco(*tips[:3]), ParaFit(*tips[:3])
+        test = partial(_p_values, paco, parafit, settings, Threads(threads), may_stop_early)
+        found, unrestricted = test(tips, partial(progress.show, "Signal")), None
+        if settings.within is not None:
+            show = partial(progress.show, "Signal, without groups")
+            unrestricted = test(tips._replace(groups=None), show)
+        residuals = paco.residuals()
+    stops = [
+        f"On these large trees PACo{which} stopped after {one.stopped_at:,} draws, when "
+        f"{ENOUGH_EXTREME} had fitted as well as the data (Besag and Clifford 1991)."
+        for one, which in ((found, ""), (unrestricted, " without groups"))
+        if one and one.stopped_at
+    ]
+    traits = settings.host_traits
+    return {name: value for name, value in vars(settings).items() if name != "host_traits"} | {
+        "version": __version__,
+        "paco_r2": float(paco.r2),
+        "paco_p_value": found.paco,
+        "paco_p_value_unrestricted": unrestricted and unrestricted.paco,
+        "parafit": float(parafit.statistic),
+        "parafit_p_value": float(found.parafit[0]),
+        "parafit_p_value_unrestricted": unrestricted and float(unrestricted.parafit[0]),
+        "notes": tips.warnings + stops,
+        "warnings": [*(traits.warnings if traits else ()), *too_few_permutations(tips.groups)],
+        "links": {
+            "paco_residual": residuals[tips.places].tolist(),
+            "parafit_f1": parafit.f1[tips.places].tolist(),
+            "parafit_p_value": found.parafit[1:][tips.places].tolist(),
+        },
+    }
 
 
-def _record(
-    data: Tanglegram, settings: SignalSettings, threads: int, progress: Progress, may_stop: bool
-) -> dict[str, Any]:
-    hosts, symbionts, links, places, warnings = linked_tips(data, settings)
-    paco, parafit = Paco(hosts, symbionts, links), ParaFit(hosts, symbionts, links)
-    observed, size = np.append(parafit.statistic, parafit.f1), _block_size(links)
+def _p_values(
+    paco: Paco,
+    parafit: ParaFit,
+    settings: SignalSettings,
+    workers: Threads,
+    may_stop: bool,
+    tips: LinkedTips,
+    show: Callable[[float, str], None],
+) -> _PValues:
+    observed, n_draws = np.append(parafit.statistic, parafit.f1), settings.permutations
     # F1 is a difference, so its rounding error follows the size of its terms, not its own.
     lowest = observed - _PARAFIT_TIE * (abs(observed) + parafit.largest_term)
+    size, extreme = _block_size(tips.links), np.zeros(len(observed), int)
+    n_blocks, batches, reached = math.ceil(n_draws / size), [], list[int]()
 
-    def count_extreme(block: int) -> tuple[np.ndarray, np.ndarray]:
-        draws, used = _block(links, settings, block), slice(settings.permutations - block * size)
+    def score(block: int) -> tuple[np.ndarray, np.ndarray]:
+        draws, used = _block(tips, settings, block), slice(n_draws - block * size)
         is_extreme = np.column_stack(parafit.of(draws)) >= lowest
         has_stopped = may_stop and len(reached) >= ENOUGH_EXTREME
         of_paco = np.zeros(size, bool) if has_stopped else _reaches(paco, draws)
         return of_paco[used], is_extreme[used].sum(axis=0)
 
-    blocks, extreme = math.ceil(settings.permutations / size), np.zeros(len(observed), int)
-    batches, reached = [], list[int]()
-    for block, (batch, counts) in enumerate(
-        map_in_order(Threads(threads), count_extreme, range(blocks))
-    ):
+    for block, (batch, counts) in enumerate(map_in_order(workers, score, range(n_blocks))):
         batches.append(batch)
         reached += (block * size + 1 + np.flatnonzero(batch)).tolist()
         extreme += counts
-        progress.show("Signal", (block + 1) / blocks, "PACo and ParaFit")
-    p_values = (1 + extreme) / (1 + settings.permutations)
-    of_paco = sequential_p_value(
-        batches, 0 if may_stop else settings.permutations, settings.permutations
+        show((block + 1) / n_blocks, "PACo and ParaFit")
+    return _PValues(
+        sequential_p_value(batches, 0 if may_stop else n_draws, n_draws),
+        (1 + extreme) / (1 + n_draws),
+        reached[ENOUGH_EXTREME - 1] if may_stop and len(reached) >= ENOUGH_EXTREME else None,
     )
-    if may_stop and len(reached) >= ENOUGH_EXTREME:
-        warnings.append(
-            f"On these large trees PACo stopped after {reached[ENOUGH_EXTREME - 1]:,} draws, when "
-            f"{ENOUGH_EXTREME} had fitted as well as the data (Besag and Clifford 1991)."
-        )
-    return vars(settings) | {
-        "version": __version__,
-        "paco_r2": float(paco.r2),
-        "paco_p_value": of_paco,
-        "parafit": float(parafit.statistic),
-        "parafit_p_value": float(p_values[0]),
-        "notes": warnings,
-        "links": {
-            "paco_residual": paco.residuals()[places].tolist(),
-            "parafit_f1": parafit.f1[places].tolist(),
-            "parafit_p_value": p_values[1:][places].tolist(),
-        },
-    }
 
 
-def sequential_paco(
-    data: Tanglegram, settings: SignalSettings, most_draws: int
-) -> tuple[float, float, list[str]]:
-    """PACo's R^2, p-value and warnings. The draws are those of `signal_record`, and then more."""
-    hosts, symbionts, links, _, warnings = linked_tips(data, settings)
-    paco = Paco(hosts, symbionts, links)
-    batches = (_reaches(paco, _block(links, settings, block)) for block in count())
-    return float(paco.r2), sequential_p_value(batches, settings.permutations, most_draws), warnings
+def sequential_paco(data: Tanglegram, settings: SignalSettings, most_draws: int) -> dict[str, Any]:
+    """PACo's part of `signal_record`, from the same draws and then more."""
+    tips = linked_tips(data, settings)
+    paco = Paco(*tips[:3])
+
+    def p_value(tips: LinkedTips) -> float:
+        batches = (_reaches(paco, _block(tips, settings, block)) for block in count())
+        return sequential_p_value(batches, settings.permutations, most_draws)
+
+    found = {"paco_r2": float(paco.r2), "paco_p_value": p_value(tips)}
+    if settings.within is not None:
+        found["paco_p_value_unrestricted"] = p_value(tips._replace(groups=None))
+    return found | {"notes": tips.warnings + too_few_permutations(tips.groups)}
 
 
 def expected_seconds(data: Tanglegram, settings: SignalSettings) -> float:
@@ -129,6 +160,8 @@ def _block_size(links: Links) -> int:
     return min(max(_CELLS_A_BLOCK // cells, for_threads), _LARGEST_BLOCK)
 
 
-def _block(links: Links, settings: SignalSettings, block: int) -> Draws:
-    rng = generator(settings.seed, Stream.SIGNAL, block)
-    return draw(settings.null, links, _block_size(links), rng)
+def _block(tips: LinkedTips, settings: SignalSettings, block: int) -> Draws:
+    rng, size = generator(settings.seed, Stream.SIGNAL, block), _block_size(tips.links)
+    if tips.groups is not None:
+        return HostOrders(permutations_within(tips.groups, size, rng))
+    return draw(settings.null, tips.links, size, rng)

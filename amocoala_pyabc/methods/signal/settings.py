@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from ...core import checks
-from ..settings import Declared, setting
+from ...core.errors import InputError
+from ..host_traits import TraitSettings
+from ..settings import setting
 
 #: What a draw of each null model does, to complete "each of which ...".
 NULLS = {
@@ -18,7 +20,7 @@ CORRECTIONS = ("cailliez", "lingoes", "sqrt")
 
 
 @dataclass
-class SignalSettings(Declared):
+class SignalSettings(TraitSettings):
     seed: int = setting(None, "--seed", int, "Makes the result repeatable.", shown="a new one")
     null: str = setting(
         "hosts",
@@ -36,3 +38,9 @@ class SignalSettings(Declared):
         checks.choice("null", self.null, NULLS)
         checks.choice("correction", self.correction, CORRECTIONS)
         self.permutations = checks.whole_number("permutations", self.permutations, 1, 1_000_000)
+        self.check_traits()
+        if self.within is not None and self.null != "hosts":
+            raise InputError(
+                f"--within permutes hosts, so it cannot go with the null {self.null}. Leave one of "
+                "them out."
+            )

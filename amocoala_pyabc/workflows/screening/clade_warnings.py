@@ -30,6 +30,13 @@ def clade_warnings(screen: Screen, clades: Sequence[Clade], rows: Sequence[Row])
     texts += [(clade.name, text) for clade in clades for text in clade.changes]
     noted = counted(int((table["notes"] != "").sum()), "clade")
     yield from _by_kind("notes", f"{noted} came with notes", texts)
+    if "timing" in table and (untested := int((table["timing"][is_usable] == "").sum())):
+        yield (
+            f"The release that analysed {counted(untested, 'clade')} of this screen had no timing "
+            "test, and ignored the dating intervals of tree files. Start a new screen for those."
+        )
+    if screen.settings.get("within"):  # a clade whose groups allow too little has a note
+        return
     analysed = [screen.data[name] for name in table["clade"][is_usable]]
     for test, title in TESTS.items():
         if test != "paco" or screen.settings["null"] == "hosts":

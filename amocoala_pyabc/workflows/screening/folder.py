@@ -11,6 +11,7 @@ from ...core.outputs import is_input
 from ...figures.canvas import rendered
 from ...figures.screen import screen as overview
 from ...io.labels import csv_text
+from ...io.predictors import predictor_files
 from ...methods.interface import Running
 from ...report.screen_page import screen_html
 from ...results.screen import Screen
@@ -32,6 +33,7 @@ def screen_into(
     inputs, database = [Path(source).expanduser() for source in sources], path / SCREEN_DATABASE
     if path.is_dir() and is_input(path, inputs):
         raise InputError(f"Every file in {path} is taken for a tree. Give -o another folder.")
+    inputs += predictor_files(options.get("host_traits"))
     how: dict[str, Any] = {"state": SCREEN_DATABASE, "resume": resume, "overwrite": overwrite}
     with output_folder(path, _FILES, inputs, **how) as folder:
         found = run_screen(sources, options, running, database, resume, partial(clear, folder))

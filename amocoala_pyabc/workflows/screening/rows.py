@@ -8,7 +8,7 @@ from typing import Any
 from ...core.errors import InputError, Stalled
 from ...data.tanglegram import Tanglegram
 from ...engine.workers import Threads, Workers
-from ...methods.reconciliation.brief import congruence_draws, counts_of_events
+from ...methods.reconciliation.brief import congruence_draws, reconcile_briefly
 from ...methods.signal.p_values import sequential_p_value
 from ...methods.signal.run import sequential_paco
 from .settings import ScreenSettings
@@ -20,16 +20,18 @@ _CLADES_A_PROCESS, _PAIRS_A_CLADE = 10, 400
 
 def row_of(settings: ScreenSettings, data: Tanglegram) -> Row:
     """It depends on nothing else, so neither workers nor the order of the clades change it."""
-    shuffles, most_draws = settings.reconciliation.shuffles, settings.record["most_draws"]
+    reconciliation, most_draws = settings.reconciliation, settings.record["most_draws"]
     try:
-        r2, p_value, of_paco = sequential_paco(data, settings.signal, most_draws)
-        counts, warnings = counts_of_events(data, settings.reconciliation)
+        row = sequential_paco(data, settings.signal, most_draws)
+        row["counts"], warnings, row["timing"] = reconcile_briefly(data, reconciliation)
     except (InputError, Stalled) as error:
         return {"problem": str(error)}
-    row = {"paco_r2": r2, "paco_p_value": p_value, "counts": counts, "notes": of_paco + warnings}
-    if shuffles:
-        draws = congruence_draws(data, settings.reconciliation)
-        row["congruence_p_value"] = sequential_p_value(draws, shuffles, most_draws)
+    row["notes"] += [text for text in warnings if text not in row["notes"]]
+    nulls = {"congruence_p_value": reconciliation}
+    if reconciliation.within is not None:
+        nulls["congruence_p_value_unrestricted"] = reconciliation.unrestricted()
+    for name, null in nulls.items() if reconciliation.shuffles else ():
+        row[name] = sequential_p_value(congruence_draws(data, null), null.shuffles, most_draws)
     return row
 
 

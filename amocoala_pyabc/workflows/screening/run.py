@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...core import checks
+from ...core.docstrings import documented
 from ...core.errors import InputError
 from ...core.phrases import counted, listed, shown
 from ...data.tanglegram import Tanglegram, notable, to_record
@@ -21,6 +22,7 @@ from ...io.builder import warn_of
 from ...io.clades import Clade, Clades, none_is_usable, read_clades
 from ...io.labels import TipIndex
 from ...io.reading import reading_options
+from ...methods.host_traits import with_traits_read
 from ...methods.interface import Running
 from ...methods.signal.p_values import MOST_DRAWS, most_draws_for
 from ...results.screen import Screen
@@ -33,6 +35,7 @@ from .rows import Row, rows_as_they_finish
 from .settings import DECLARED, ScreenSettings, screen_settings
 
 
+@documented(DECLARED)
 def screen(
     host: Any,
     symbionts: Any,
@@ -50,21 +53,22 @@ def screen(
 ) -> Screen:
     """Run PACo, the congruence test and the reconciliation on many clades, each with its hosts.
 
-    Parameters
-    ----------
-    host, links
-        As `read` takes them. The links are those of all clades.
-    symbionts
-        A folder with a tree in each file, one file of trees that share no tips, or a mapping of
-        names to trees. They need no root. With `clades`, one tree.
-    clades
-        Take every clade of that tree whose number of tips is from the first to the second.
-    min_hosts
-        A clade with fewer hosts is not analysed; 4 by default.
-    db, resume
-        A file that keeps the finished clades, and whether to go on from those.
-    options
-        The options of `read`, and the settings of `signal` and of `reconcile`.
+    Parameters:
+        host: The host tree, as `read` takes it.
+        symbionts: A folder with a tree in each file, one file of trees that share no tips, or a
+            mapping of names to trees. They need no root. With `clades`, one tree.
+        links: The links of all clades, as `read` takes them.
+        db: The file or folder that keeps the finished clades, for `resume`. Default: none.
+        options: The options of `read`, and the settings of `signal` and of `reconcile`.
+
+    Returns:
+        A `Screen`, whose table `clades` has a row for each.
+
+    Example:
+        >>> host = "((a:1,b:1):2,((c:1,d:1):1,e:2):1);"
+        >>> trees, links = {"X": host.upper()}, {tip.upper(): tip for tip in "abcde"}
+        >>> amo.screen(host, trees, links, costs=(0, 1, 2, 1)).clades["cospeciation"].tolist()
+        [4.0]
     """
     options |= {"clades": clades, "min_hosts": min_hosts, "seed": seed}
     sources, running = (host, symbionts, links), Running(threads, client, None, progress)
@@ -93,30 +97,43 @@ def run_screen(
 ) -> Screen:
     """The caller has locked `path`. Nothing is written until a clade has been analysed."""
     database = _stored_screen(path) if path and resume and path.exists() else None
-    settings = screen_settings(options, database.get("settings", {}) if database else {})
+    stored = database.get("settings", {}) if database else {}
+    if options.get("predictors"):
+        raise InputError(
+            "A screen estimates no effects of predictors. Leave them out, or give one clade its "
+            "full analysis with --only."
+        )
+    # The traits can be read only once the clades have shown which hosts are needed.
+    settings = screen_settings({**options, "host_traits": None, "within": None}, stored)
     read = _read(sources, options, settings)
-    warn_of(read.changes, depth=4)
+    hosts = sorted({name for c in read.clades if c.data for name in c.data.host.tip_names})
+    options = with_traits_read(options, hosts, options.get("encoding"))
+    settings = screen_settings(options | {"seed": settings.signal.seed}, stored)
+    traits = settings.signal.host_traits
+    warnings = notable(read.changes) + list(traits.warnings if traits else ())
     most_draws = most_draws_for(sum(clade.data is not None for clade in read.clades))
     # A screen that was stored without this number drew as many as there can be.
     settings.record.setdefault("most_draws", MOST_DRAWS if database else most_draws)
     # Dating intervals count only with dates, and not in a screen that was stored without them.
     annotated = database.get("annotated", False) if database else bool(settings.record["dates"])
-    digests, warnings = [_digest(clade, annotated) for clade in read.clades], []
+    digests = known = [_digest(clade, annotated) for clade in read.clades]
     if database:
-        _check_same_clades(database, read.clades, digests)
-        warn_of(warnings := changes_of_version(database), depth=4)
+        known = _known_clades(database, read.clades, digests)
+        warnings += changes_of_version(database)
+    warn_of(warnings, depth=4)
 
     def start() -> Steps:
-        meta: dict[str, Any] = {
-            "settings": settings.record,
-            "versions": versions(),
-            "clades": digests,
-        }
-        meta["annotated"] = annotated
-        steps = Steps(Database.create(path, meta) if path and not database else database)
+        meta = {"settings": settings.record, "versions": versions(), "annotated": annotated}
+        kept = (
+            Database.create(path, meta | {"clades": known}) if path and not database else database
+        )
+        if database:
+            database.put(clades=known)
         on_start()
-        return steps
+        return Steps(kept)
 
+    place_of = {digest: place for place, digest in enumerate(known)}
+    keys = [f"clade {place_of[digest]}" for digest in digests]
     with ExitStack() as stack:
         workers: Workers = Threads(checks.threads_or_all(running.threads))
         if running.client is not None:
@@ -124,8 +141,8 @@ def run_screen(
 
             workers = DaskWorkers(stack.enter_context(connected(running.client)))
         progress = stack.enter_context(progress_display(running.progress))
-        rows = _rows(read.clades, settings, workers, Steps(database), start, progress)
-    found = Screen(read, rows, settings.record, notable(read.changes) + warnings)
+        rows = _rows(read.clades, keys, settings, workers, Steps(database), start, progress)
+    found = Screen(read, rows, settings.record, warnings)
     found.warnings += clade_warnings(found, read.clades, rows)
     return found
 
@@ -155,30 +172,30 @@ def _read(sources: Sequence[Any], options: Mapping[str, Any], settings: ScreenSe
 
 def _rows(
     clades: Sequence[Clade],
+    keys: Sequence[str],
     settings: ScreenSettings,
     workers: Workers,
     stored: Steps,
     start: Callable[[], Steps],
     progress: Progress,
 ) -> list[Row]:
-    """A clade that has a problem already gets an empty row.
+    """A clade that has a problem already gets an empty row. Rows are stored under the `keys`.
 
     Only a clade that was analysed shows that the options suit the data. `start` is called then,
     and gives the place for the new rows.
     """
     usable = {number: clade.data for number, clade in enumerate(clades) if clade.data}
-    saved = {number: stored.get(f"clade {number}") for number in usable}
+    saved = {number: stored.get(keys[number]) for number in usable}
     rows = {number: json.loads(arrays["row"].item()) for number, arrays in saved.items() if arrays}
     missing = {number: data for number, data in usable.items() if number not in rows}
 
     def show() -> None:
         progress.show("Screen", len(rows) / len(usable), f"{len(rows):,} of {len(usable):,} clades")
 
-    show()
-
     def steps_if_started() -> Steps | None:
         return start() if any("problem" not in row for row in rows.values()) else None
 
+    show()
     steps, unsaved = steps_if_started(), dict[int, Row]()
     with threadpool_limits(1), closing(rows_as_they_finish(settings, missing, workers)) as batches:
         for batch in batches:
@@ -186,7 +203,7 @@ def _rows(
             unsaved |= batch
             if steps := steps or steps_if_started():
                 for number, row in unsaved.items():
-                    steps.put(f"clade {number}", {"row": np.array(json.dumps(row))})
+                    steps.put(keys[number], {"row": np.array(json.dumps(row))})
                 steps.save()
                 unsaved.clear()
             show()
@@ -211,9 +228,14 @@ def _stored_screen(path: Path) -> Database:
     return database
 
 
-def _check_same_clades(database: Database, clades: Sequence[Clade], digests: list[str]) -> None:
+def _known_clades(database: Database, clades: Sequence[Clade], digests: list[str]) -> list[str]:
+    """The digests by whose places the rows are stored. Refuse other data."""
     if (stored := database.get("clades")) == digests:
-        return
+        return digests
+    # Screens without `annotated` counted unlinked tips too, and so took some other clades.
+    took_others = database.get("annotated") is None and database.get("settings").get("clades")
+    if took_others and any(c.data and d in stored for c, d in zip(clades, digests, strict=True)):
+        return [*stored, *(digest for digest in digests if digest not in stored)]
     change = f"it had {counted(len(stored), 'clade')}, and there are now {len(digests):,}"
     if len(stored) == len(digests):
         changed = [

@@ -51,7 +51,7 @@ class ScreenSettings(NamedTuple):
 
 def screen_settings(options: Mapping[str, Any], stored: Mapping[str, Any]) -> ScreenSettings:
     """From the `options` that are settings. A resumed screen keeps the `stored` ones."""
-    from ...methods.plan import make_plan, refuse_changes  # late, as `--help` reads this module
+    from ...methods.plan import make_plan, record_of, refuse_changes  # late, for `--help`
 
     plan = make_plan(
         "reconciliation",
@@ -62,7 +62,7 @@ def screen_settings(options: Mapping[str, Any], stored: Mapping[str, Any]) -> Sc
     values = {**stored, **given, "seed": plan.record["seed"]}
     of_clades = CladeSettings(**{n: values[n] for n in CladeSettings.declared() if n in values})
     signal = SignalSettings(**{n: values[n] for n in SignalSettings.declared() if n in values})
-    own = vars(of_clades) | vars(signal) | {"clades": of_clades.clades and list(of_clades.clades)}
+    own = record_of(of_clades) | record_of(signal)
     refuse_changes(own, stored, DECLARED)
     record = {name: value for name, value in (own | plan.record).items() if name != "method"}
     return ScreenSettings(of_clades, signal, plan.settings["reconciliation"], record)

@@ -126,7 +126,7 @@ def test_p_values_count_ties_as_all_permutations_of_the_hosts_do():
 
 def test_p_values_of_links_are_those_of_all_permutations_of_the_hosts():
     found = amo.signal(data := null_clade(random.Random(1), 5), permutations=9999, seed=1)
-    x, y, links, places, _ = linked_tips(data, SignalSettings())
+    x, y, links, places, *_ = linked_tips(data, SignalSettings())
     parafit = ParaFit(x, y, links)
     _, f1 = parafit.of(HostOrders(np.array(list(permutations(range(5))))))
     exact = (f1 >= parafit.f1 - 1e-9).mean(axis=0)[places]
