@@ -20,6 +20,7 @@ from . import (
     paco,
     reading,
     reconciliation,
+    report,
     screen,
     vectors,
 )
@@ -36,6 +37,7 @@ OF_RECONCILING = (
     "reconcile",
     "least-cost",
     "reading",
+    "report",
 )
 OF_DATES = ("dated-coverage", "dated-slices", "dated-speed")
 OF_SIGNAL = ("paco", "paco-large", "paco-share", "paco-nulls", "screen")
@@ -84,6 +86,7 @@ def main(
             "accuracy": accuracy.accuracy(work),
             "own-simulator": own_simulator.coverage(),
             "reading": reading.tree_samples(work),
+            "report": report.in_a_browser(data, work),
             "coverage": reconciliation.coverage(),
             "known": known_histories.by_scene(data, work, empress),
             "dated-coverage": dated.coverage(work),
