@@ -2,6 +2,7 @@
 
 from .dated.model import DatedModel
 from .model import Model
+from .predictors.model import PredictorModel
 from .undated.model import UndatedModel
 
-MODELS: list[type[Model]] = [DatedModel, UndatedModel]
+MODELS: list[type[Model]] = [DatedModel, PredictorModel, UndatedModel]

@@ -13,10 +13,11 @@ from .context import RunContext
 from .dated.checks import refuse_placeholder_lengths
 from .dated.model import DatedModel
 from .inference.mcmc import DIAGNOSED
-from .inference.tree_samples import reconcile_pairs, resolved_pairs
+from .inference.tree_samples import have_polytomies, reconcile_pairs, resolved_pairs
 from .model import Model
 from .models import MODELS
 from .parsimony.histories import cheapest_histories
+from .predictors.model import PredictorModel
 from .problem import Problem
 from .record import Dating, Posterior, Search
 from .samples import CheapestHistories, Samples
@@ -29,8 +30,10 @@ _SHARE_OF_PAIRS_TO_WARN = 0.1
 
 class Models(NamedTuple):
     chosen: Model
-    #: It resolves polytomies and weighs roots, and is there to compare with. It may be `chosen`.
+    #: The undated model, with any predictors. It is there to compare with, or else is `chosen`.
     first: Model
+    #: It resolves polytomies for the others. Without predictors it is `first`.
+    resolver: Model
 
     @property
     def warnings(self) -> list[str]:
@@ -48,47 +51,62 @@ class Fits(NamedTuple):
 
 
 def model_for(problem: Problem) -> Model:
+    """The one model whose likelihood is meant."""
+    if problem.predictors and problem.settings.dates:
+        raise InputError("The dated model takes no predictors. Leave out dates, or the predictors.")
+    return _chosen_model(problem)
+
+
+def _chosen_model(problem: Problem) -> Model:
     return next(model for model in MODELS if model.is_chosen_by(problem.settings))(problem)
 
 
 def models_for(problem: Problem) -> Models:
     """Refuse what they cannot do. A prior goes to the chosen model if that has its parameter."""
-    first = chosen = model_for(problem)
+    first = chosen = _chosen_model(problem)
     if problem.settings.dates:
         refuse_placeholder_lengths(problem)
     others = {n: one for n, one in problem.own_priors.items() if n not in chosen.parameters}
-    if not chosen.samples_topologies:
-        first = UndatedModel(replace(problem, own_priors=others))
+    if not (chosen.samples_topologies or isinstance(chosen, PredictorModel)):
+        undated = PredictorModel if problem.predictors else UndatedModel
+        first = undated(replace(problem, own_priors=others))
     if unknown := [str(name) for name in others if name not in first.parameters]:
         hint = " The dated model's own need --dates." * (first is chosen)
+        if first is not chosen:
+            hint = f" The undated model beside it has {in_words(list(first.parameters))}."
         raise InputError(
             f"The prior or --fix names {in_words(unknown)}, which the {chosen.name} model does not "
             f"have. Its parameters are {in_words(list(chosen.parameters))}.{hint}"
         )
     chosen.require_room()
     first.require_room()
-    return Models(chosen, first)
+    given = problem.own_priors if first is chosen else others
+    resolver = UndatedModel(replace(problem, own_priors=given)) if problem.predictors else first
+    return Models(chosen, first, resolver)
 
 
 def fit_models(problem: Problem, models: Models, context: RunContext) -> Fits:
-    settings, (model, first) = problem.settings, models
+    settings, (model, first, resolver) = problem.settings, models
     pairs = problem.pairs(settings.tree_samples, context.generator("pairs"))
-    samples = reconcile_pairs(first, pairs, [1] * len(pairs), settings.histories, context)
-    undated = dating = None
+    resolved, resolving, undated, dating = (pairs, [1] * len(pairs)), None, None, None
+    if first is resolver or have_polytomies(pairs):
+        samples = resolving = reconcile_pairs(resolver, *resolved, settings.histories, context)
+        resolved = resolved_pairs(pairs, resolving)
+
+    def fit(other: Model, name: str) -> Samples:
+        counts_only = context.counts_only or other is not model
+        own = context._replace(prefix=f"{name} ", counts_only=counts_only)
+        return reconcile_pairs(other, *resolved, settings.histories, own)
+
+    if first is not resolver:
+        samples = fit(first, "predictors'")
     if first is not model:
-        undated, resolved = samples, resolved_pairs(pairs, samples)
-
-        def fit(other: Model, name: str) -> Samples:
-            counts_only = context.counts_only or other is not model
-            own = context._replace(prefix=f"{name} ", counts_only=counts_only)
-            return reconcile_pairs(other, *resolved, settings.histories, own)
-
-        samples = fit(model, model.name)
+        undated, samples = samples, fit(model, model.name)
         if isinstance(model, DatedModel):
             dating = judge_dates(problem, model, samples, fit, not context.counts_only)
     is_unsettled = _is_common(samples.unsettled)
-    if undated:  # its chains chose the resolutions, which are diagnosed last
-        is_unsettled[-1] |= _is_common(undated.unsettled.any(axis=1))
+    if resolving and resolving is not samples:  # the resolutions are diagnosed last
+        is_unsettled[-1] |= _is_common(resolving.unsettled.any(axis=1))
     posterior = Posterior(
         pairs=len(samples.effective),
         evaluations=int(samples.evaluations.sum()),

@@ -33,12 +33,12 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples
     """One of many pairs has a small `context.share`, and returns few, evenly weighted vectors."""
     trees, is_small = model.trees, model.cells < _FEW_CELLS
     open_model = cast(TopologyModel, model)  # used only if it samples topologies
-    every_root = model.samples_topologies and open_model.root_is_unknown
+    every_root = getattr(model, "root_is_unknown", False)
     has_polytomies = (
         model.samples_topologies and count_soft(trees.host) + count_soft(trees.symbiont) > 0
     )
     if every_root:
-        context = context._replace(threads=min(context.threads, threads_for(128 * model.cells)))
+        context = context._replace(threads=min(context.threads, threads_for(128 * trees.cells)))
     enough = max(ENOUGH * context.share, _FEWEST_EFFECTIVE_A_PAIR)
     enough *= 2.5 if is_small and context.share == 1 else 1
     refinement, is_too_coarse = 1, False

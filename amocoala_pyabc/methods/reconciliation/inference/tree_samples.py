@@ -16,7 +16,7 @@ from ..topology import TreePair, clades, count_soft
 from .posterior import reconcile_pair
 
 #: A model that cannot sample resolutions itself pools about this many.
-_RESOLUTIONS = 20
+RESOLUTIONS = 20
 
 
 def reconcile_pairs(
@@ -48,16 +48,20 @@ def _one_of_many(
     return replace(sampled, pairs=np.full(len(sampled.sizes), pair))
 
 
+def have_polytomies(pairs: Sequence[TreePair]) -> bool:
+    return any(count_soft(trees.host) + count_soft(trees.symbiont) for trees in pairs)
+
+
 def resolved_pairs(pairs: Sequence[TreePair], sampled: Samples) -> tuple[list[TreePair], list[int]]:
     """The pairs with their polytomies resolved as in `sampled`, and the times that each stands."""
-    if not any(count_soft(trees.host) + count_soft(trees.symbiont) for trees in pairs):
+    if not have_polytomies(pairs):
         return list(pairs), [1] * len(pairs)
-    each, resolved, times = math.ceil(_RESOLUTIONS / len(pairs)), {}, Counter[Any]()
+    each, resolved, times = math.ceil(RESOLUTIONS / len(pairs)), {}, Counter[Any]()
     pair_of_batch = np.zeros(len(sampled.sizes)) if sampled.pairs is None else sampled.pairs
     for number, trees in enumerate(pairs):
         batches = np.flatnonzero(pair_of_batch == number)
         for batch in batches[((np.arange(each) + 0.5) / each * len(batches)).astype(int)]:
-            host, symbiont = sampled.hosts[batch], sampled.symbionts[batch]
+            host, symbiont = sampled.hosts[batch], sampled.unrooted[batch]
             key = number, frozenset(clades(host)), frozenset(clades(symbiont))
             resolved[key] = trees._replace(host=host, symbiont=symbiont)
             times[key] += 1

@@ -10,7 +10,7 @@ from ....simulation.layout import COSPECIATION, DUPLICATION, LOSS, NONE, SWITCH
 from ..histories import EVENT, HOST, RECIPIENT, START
 from ..topology import LEFT, RIGHT
 from . import time_consistency
-from .scaled_float import pick
+from .scaled_float import of_float, pick
 from .tables import DPTables
 from .weights import (
     COSPECIATES,
@@ -36,6 +36,7 @@ class Scratch(NamedTuple):
     terms: np.ndarray
     targets: np.ndarray
     decay: np.ndarray  # reach, to the power of each number of edges
+    switch_chances: np.ndarray  # by donor and recipient, in place of `decay`; or else empty
     edges: np.ndarray
     last_switch: np.ndarray
     is_fresh: np.ndarray
@@ -186,5 +187,8 @@ def _weigh_targets(
         weight = zero
         if is_apart and (not restricted or time_consistency.allows(scratch.order, arcs, h)):
             # The nearest arc apart, the sibling, is two edges away.
-            weight = load(tables.fresh[jumper], h) * load(scratch.decay, edges[h] - 2)
+            weight = load(scratch.decay, edges[h] - 2)
+            if len(scratch.switch_chances):
+                weight = of_float(scratch.targets, scratch.switch_chances[donor, h], 0.0)
+            weight = load(tables.fresh[jumper], h) * weight
         store(scratch.targets, h, weight)

@@ -1,6 +1,7 @@
 """Whole histories, spreads included, for one vector or one set of costs."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,14 +32,28 @@ from .tip_likelihood import mark_occupied, prune
 from .weights import GAINS, KEEPS_BOTH, KEEPS_ONE, MISSES, ZERO
 
 _SHARPEST, _SHARPEST_SPREADS = 3, 5
-_NO_PRESENCE = np.zeros((0, 0), np.int8)
+_NO_PRESENCE, _BY_REACH = np.zeros((0, 0), np.int8), np.zeros((0, 0))
+
+
+class SpreadRequest(NamedTuple):
+    """Histories that lack only their spreads, with the random state that each has reached."""
+
+    states: np.ndarray
+    sharpness: int
+    sampled: Histories
+    presence: np.ndarray
 
 
 class UndatedBacktracker(Backtracker):
-    """`tables` are filled, with all rows kept."""
+    """`tables` are filled, with all rows kept.
 
-    def __init__(self, trees: TreePair, tables: DPTables) -> None:
-        self.trees, self._tables = trees, tables
+    If more than `reach` decided where switches go, `switch_chances` has their chances.
+    """
+
+    def __init__(
+        self, trees: TreePair, tables: DPTables, switch_chances: np.ndarray = _BY_REACH
+    ) -> None:
+        self.trees, self._tables, self._switch_chances = trees, tables, switch_chances
 
     def sample(
         self,
@@ -55,14 +70,18 @@ class UndatedBacktracker(Backtracker):
         and arc, and is filled for the last history.
         """
         trees, tables, size = self.trees, self._tables, len(seeds)
-        scratch, sampled = _scratch(trees, keep_time), _empty_histories(trees, size)
+        scratch = _scratch(trees, keep_time, self._switch_chances)
+        sampled = _empty_histories(trees, size)
         sharpness = np.zeros(size, np.int64) if sharpness is None else sharpness
         states = np.zeros(size, STATE)
         _sample(trees.symbiont, tables, scratch, seeds, states, sharpness, sampled)
         if trees.has_spreads:
-            tables = with_own_tip_rows(tables)
-            _sample_spreads(trees, tables, scratch, states, spread_sharpness, sampled, presence)
+            request = SpreadRequest(states, spread_sharpness, sampled, presence)
+            self._add_spreads(with_own_tip_rows(tables), scratch, request)
         return sampled
+
+    def _add_spreads(self, tables: DPTables, scratch: Scratch, request: SpreadRequest) -> None:
+        _sample_spreads(self.trees, tables, scratch, request)
 
     def candidates(self, rng: np.random.Generator, threads: int = 1) -> Candidates:
         """Spreads add nothing to a candidate's support, so they take their likeliest course."""
@@ -108,18 +127,18 @@ def warm_up_spreads(trees: TreePair) -> None:
     """Compile the sampling of spreads, by a call for no history on tables that are not filled."""
     tables, none = make_tables(trees, SCALED_FLOAT, 0), _empty_histories(trees, 0)
     no_tips = trees._replace(first_link=trees.first_link[:1])
-    _sample_spreads(
-        no_tips, tables, _scratch(trees, False), np.zeros(0, STATE), 0, none, _NO_PRESENCE
-    )
+    request = SpreadRequest(np.zeros(0, STATE), 0, none, _NO_PRESENCE)
+    _sample_spreads(no_tips, tables, _scratch(trees, False, _BY_REACH), request)
 
 
-def _scratch(trees: TreePair, keep_time: bool) -> Scratch:
+def _scratch(trees: TreePair, keep_time: bool, switch_chances: np.ndarray) -> Scratch:
     arcs, nodes = trees.host_nodes, len(trees.symbiont) - 1
     return Scratch(
         keep_time,
         terms=np.empty(N_TERMS, SCALED_FLOAT),
         targets=np.empty(arcs, SCALED_FLOAT),
         decay=np.empty(arcs, SCALED_FLOAT),
+        switch_chances=switch_chances,
         edges=np.empty(arcs, np.int32),
         last_switch=np.empty(nodes, np.int64),
         is_fresh=np.empty(nodes, np.bool_),
@@ -175,16 +194,9 @@ def _sample(
 
 @compact_kernel
 def _sample_spreads(
-    trees: TreePair,
-    tables: DPTables,
-    scratch: Scratch,
-    states: np.ndarray,
-    sharpness: int,
-    sampled: Histories,
-    presence: np.ndarray,
+    trees: TreePair, tables: DPTables, scratch: Scratch, request: SpreadRequest
 ) -> None:
-    """Go on with the histories and the random states that `_sample` has left."""
-    origin = scratch.edges  # free again, and reused for how each arc came by the symbiont
+    states, sharpness, sampled = request.states, request.sharpness, request.sampled
     for tip in range(len(trees.first_link) - 1):
         hosts = trees.links[trees.first_link[tip] : trees.first_link[tip + 1]]
         if len(hosts) == 1:
@@ -196,11 +208,23 @@ def _sample_spreads(
                 continue
             end = tables.arc_of[0, sampled.nodes[i, tip, HOST]]
             _spread(tables, scratch, count, end, states[i:], sharpness, sampled.node_counts[i, tip])
-            for link in range(len(hosts)):
-                gained = origin[tables.arc_of[0, hosts[link]]] != INHERITED
-                sampled.gained[trees.first_link[tip] + link] += gained
-            for h in tables.stack[: count if len(presence) else 0]:
-                presence[tip, tables.arcs[h].id] = origin[h]
+            record_spreads(trees, tables, scratch.edges, tip, tables.stack[:count], request)
+
+
+@step
+def record_spreads(
+    trees: TreePair,
+    tables: DPTables,
+    origin: np.ndarray,
+    tip: int,
+    occupied: np.ndarray,
+    request: SpreadRequest,
+) -> None:
+    """`origin` says how each of the `occupied` arcs came by the symbiont `tip`."""
+    for link in range(trees.first_link[tip], trees.first_link[tip + 1]):
+        request.sampled.gained[link] += origin[tables.arc_of[0, trees.links[link]]] != INHERITED
+    for h in occupied[: len(occupied) if len(request.presence) else 0]:
+        request.presence[tip, tables.arcs[h].id] = origin[h]
 
 
 @step
@@ -214,7 +238,8 @@ def _spread(
     counts: np.ndarray,
 ) -> None:
     """Sample how one symbiont reached its hosts from the arc `end`, over `count` occupied arcs."""
-    arcs, weights, terms, origin = tables.arcs, tables.weights, scratch.terms, scratch.edges
+    arcs, weights, terms = tables.arcs, tables.weights, scratch.terms
+    origin = scratch.edges  # free again, and reused for how each arc came by the symbiont
     for kind in range(tables.classes):
         present, left, right = tables.present[kind], arcs[end].left, arcs[end].right
         under = load(present, end) if left == NONE else load(present, left) * load(present, right)
@@ -239,10 +264,15 @@ def _spread(
         store(terms, 0, load(weights, KEEPS_BOTH) * load(present, left) * load(present, right))
         store(terms, 1, load(weights, KEEPS_ONE) * load(present, left) * load(missed, right))
         store(terms, 2, load(weights, KEEPS_ONE) * load(present, right) * load(missed, left))
-        heirs = 0 if h == end else pick(terms, 3, random, sharpness)
-        counts[VERTICAL_SPREAD if heirs == 0 else LOSS] += 1
-        passed_on = INHERITED if origin[h] == INHERITED else INHERITED_FROM_A_GAIN
-        if heirs != 2:
-            origin[left] = passed_on
-        if heirs != 1:
-            origin[right] = passed_on
+        pass_on(arcs, origin, h, 0 if h == end else pick(terms, 3, random, sharpness), counts)
+
+
+@step
+def pass_on(arcs: np.ndarray, origin: np.ndarray, h: int, heirs: int, counts: np.ndarray) -> None:
+    """The `heirs` of the symbiont on arc `h` are 0 for both daughters, 1 the left, 2 the right."""
+    counts[VERTICAL_SPREAD if heirs == 0 else LOSS] += 1
+    passed_on = INHERITED if origin[h] == INHERITED else INHERITED_FROM_A_GAIN
+    if heirs != 2:
+        origin[arcs[h].left] = passed_on
+    if heirs != 1:
+        origin[arcs[h].right] = passed_on

@@ -32,7 +32,7 @@ class Likelihood:
         self.trees, self.every_root = trees, every_root
         self._of_thread = threading.local()
 
-    def __reduce__(self) -> tuple[type, tuple[TreePair, bool]]:
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Likelihood, (self.trees, self.every_root)  # the tables stay with their threads
 
     def tables(self, vectors: np.ndarray, kind: np.dtype = CHANCES) -> DPTables:
@@ -53,13 +53,17 @@ class Likelihood:
 
     def by_root(self, trees: TreePair, vector: np.ndarray) -> np.ndarray:
         """In scaled floats, for a root above each symbiont node; -inf where there is none."""
-        tables, topology = self.tables(vector, scaled_float.SCALED_FLOAT), trees.symbiont
-        fill_for_vector(trees, tables, vector, self.every_root)
+        tables, topology = self._filled(trees, vector), trees.symbiont
         root, values = topology[-1, LEFT], scaled_float.logarithm(tables.answer)
         if not self.every_root:
             return np.where(np.arange(len(values)) == root, values, -np.inf)
         values[[root, topology[root, RIGHT]]] = -np.inf
         return values - math.log(len(values) - 2)
+
+    def _filled(self, trees: TreePair, vector: np.ndarray) -> DPTables:
+        tables = self.tables(vector, scaled_float.SCALED_FLOAT)
+        fill_for_vector(trees, tables, vector, self.every_root)
+        return tables
 
     def exact(self, trees: TreePair, vector: np.ndarray) -> float:
         return float(logsumexp(self.by_root(trees, vector)))
@@ -121,8 +125,15 @@ def one_pass(
             shares = with_lane(load(tables.target_share, h), version, scratch[0, h])
             store(tables.target_share, h, shares)
     inside_pass(trees, tables, every_root)
+    read_answers(trees.symbiont, tables, every_root, found)
+
+
+@step
+def read_answers(
+    topology: np.ndarray, tables: DPTables, every_root: bool, found: np.ndarray
+) -> None:
     for version in range(DOUBLE_LANES):
-        found[version] = _log_answer(trees.symbiont, tables, every_root, version)
+        found[version] = _log_answer(topology, tables, every_root, version)
         if math.isnan(found[version]) or found[version] == np.inf:
             found[version], tables.has_underflowed[version] = 0, True
 

@@ -1,5 +1,6 @@
-"""The prior of the undated model: one for the four events, and by default uniforms for the rest."""
+"""The prior of the undated model: one for the four events, and one for each other parameter."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,17 +16,28 @@ from ....parts.dirichlet import (
     is_our_dirichlet,
 )
 from ..priors import OwnPriors, PriorTransform
-from .weights import LIMITS, PARAMETERS, column
+from .weights import LIMITS
 
 _DRAWS_TO_MATCH_A_PRIOR = 2000
 # Farther out, a normal's tail is below the smallest probability.
 _FARTHEST = 30.0
 
+#: By the name of each parameter after the events: its value, given a standard normal point.
+Defaults = Mapping[str, Callable[[np.ndarray], np.ndarray]]
+
+
+def _uniform_odds(normal: np.ndarray) -> np.ndarray:
+    return np.asarray(ndtr(normal) / ndtr(-normal))
+
+
+DEFAULTS: Defaults = dict.fromkeys(LIMITS, ndtr) | {"horizontal": _uniform_odds}
+
 
 class UndatedPrior(PriorTransform):
     remedy = "Give every event a concentration above 0, and fix fewer parameters."
 
-    def __init__(self, prior: Any, own: OwnPriors) -> None:
+    def __init__(self, prior: Any, own: OwnPriors, defaults: Defaults = DEFAULTS) -> None:
+        self._defaults, self._names = defaults, [*EVENTS, *defaults]
         self._base, self._is_dirichlet = prior, is_our_dirichlet(prior)
         if self._is_dirichlet:
             self._prior = dirichlet_rows(prior)
@@ -36,13 +48,13 @@ class UndatedPrior(PriorTransform):
             self._base = _broader_dirichlet(self._prior)
         self._free = np.flatnonzero(self._base.concentrations)
         self._own, self.axes = own, [EVENTS[event] for event in self._free[:-1]]
-        self.axes += [name for name in LIMITS if name not in own.fixed]
+        self.axes += [name for name in defaults if name not in own.fixed]
 
     def vectors(self, points: np.ndarray) -> np.ndarray:
         """The four probabilities come from the first axes, by stick breaking."""
         points = points.clip(-_FARTHEST, _FARTHEST)
         lower, upper = ndtr(points).T, ndtr(-points).T
-        vectors, rest = np.zeros((len(points), len(PARAMETERS))), np.ones(len(points))
+        vectors, rest = np.zeros((len(points), len(self._names))), np.ones(len(points))
         alphas = np.array(self._base.concentrations)[self._free]
         for axis, event in enumerate(self._free[:-1]):
             share, left_over = _beta(
@@ -52,11 +64,11 @@ class UndatedPrior(PriorTransform):
         vectors[:, self._free[-1]] = rest
         vectors[:, self._free] = np.maximum(vectors[:, self._free], SMALLEST_PROBABILITY)
         for name, value in self._own.fixed.items():
-            column(vectors, name)[:] = value
+            vectors[:, self._names.index(name)] = value
         for axis, name in list(enumerate(self.axes))[len(self._free) - 1 :]:
             own = self._own.values(name, points[:, axis])
-            default = lower[axis] / upper[axis] if name == "horizontal" else lower[axis]
-            column(vectors, name)[:] = default if own is None else own
+            values = self._defaults[name](points[:, axis]) if own is None else own
+            vectors[:, self._names.index(name)] = values
         return vectors
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:

@@ -42,11 +42,12 @@ def inside_pass(trees: TreePair, tables: DPTables, every_root: bool) -> None:
         if a == NONE:
             hosts = trees.links[trees.first_link[node] : trees.first_link[node + 1]]
             fill_tip_likelihood(tables.ending, tables, hosts)
-        _fill_row(tables, a, b, into, node)
+        scale, floor = fill_row(tables, a, b, into, node)
+        _fill_jumps(tables, into, scale, floor)
 
 
 @step
-def _fill_row(tables: DPTables, a: int, b: int, into: int, above: int) -> None:
+def fill_row(tables: DPTables, a: int, b: int, into: int, above: int) -> Any:
     """P and F of one symbiont node, from its daughters in slots `a` and `b`, or from E at a tip.
 
     With l and r the daughters of the host arc h:
@@ -57,6 +58,7 @@ def _fill_row(tables: DPTables, a: int, b: int, into: int, above: int) -> None:
         P = vertical E + (1 - vertical) (C + S + pl (P[u,l] + P[u,r]) / 2) / (Z + pl)
 
     It is an undated DTL recursion like that of ALE (Szollosi et al. 2015), without extinction.
+    Returns the factor and the floor with which the row must still be `rescaled`.
     """
     arcs, weights, below = tables.arcs, tables.weights, tables.below
     stays, fresh = tables.stays[into], tables.fresh[min(into, len(tables.fresh) - 1)]
@@ -97,8 +99,7 @@ def _fill_row(tables: DPTables, a: int, b: int, into: int, above: int) -> None:
         tables.answer_scale[above, version] = scales[into]
     from_root = load(weights, STARTS_ON_ROOT) * load(fresh, 0)
     store(tables.answer, above, from_root + load(weights, STARTS_ANYWHERE) * total)
-    scale, floor = _rescaling(stays, tables, (into, total))
-    _fill_jumps(tables, into, scale, floor)
+    return _rescaling(stays, tables, (into, total))
 
 
 @step
@@ -108,8 +109,8 @@ def _fill_jumps(tables: DPTables, into: int, scale: Any, floor: Any) -> None:
     store(jumps, 0, load(tables.weights, ZERO))
     for h in range(len(arcs)):
         left, right, apart = arcs[h].left, arcs[h].right, load(jumps, h)
-        store(jumps, h, _rescaled(jumps, apart * load(tables.target_share, h), (scale, floor)))
-        store(stays, h, _rescaled(stays, load(stays, h), (scale, floor)))
+        store(jumps, h, rescaled(jumps, apart * load(tables.target_share, h), (scale, floor)))
+        store(stays, h, rescaled(stays, load(stays, h), (scale, floor)))
         if left != NONE:
             farther = apart * load(tables.weights, REACH)
             store(jumps, left, farther + load(below, right))
@@ -145,7 +146,7 @@ def _unscaled(_row: np.ndarray, number: Any, _rescaling: Any) -> Any:
 
 
 _rescaling = by_kind({CHANCES: _normalise, COSTS: _no_rescaling, SCALED_FLOAT: _no_rescaling})
-_rescaled = by_kind({CHANCES: _scaled, COSTS: _unscaled, SCALED_FLOAT: _unscaled})
+rescaled = by_kind({CHANCES: _scaled, COSTS: _unscaled, SCALED_FLOAT: _unscaled})
 
 
 @step

@@ -12,7 +12,7 @@ import numpy as np
 from llvmlite import ir
 
 from ....core.compiling import intrinsic, step
-from ....core.lanes import define, lane, load, with_lane
+from ....core.lanes import define, lane, load, repeated, with_lane
 from ....simulation.generator import uniform
 from ....simulation.layout import NONE
 
@@ -93,6 +93,18 @@ def _at_level(number: Any, level: float) -> float:
 
 define(operator.mul, SCALED_FLOAT, _times)
 define(operator.add, SCALED_FLOAT, _plus)
+
+
+@step
+def of_float(table: np.ndarray, value: float, level: float) -> Any:
+    """A number for `table`: a finite `value`, divided by 2^256 for each unit of `level`."""
+    if value <= 0:
+        value, level = 1.0, np.inf
+    while value < 1 / _LARGEST:
+        value, level = value * _UNIT, level + 1
+    while value > _LARGEST:
+        value, level = value / _UNIT, level - 1
+    return with_lane(repeated(table, level), MANTISSA, value)
 
 
 @step

@@ -1,30 +1,31 @@
 """The undated model run forwards, to make data with a known history."""
 
-from functools import cache
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ....core.compiling import compact_kernel, step
 from ....core.events import KINDS
-from ....data.tanglegram import Tanglegram, from_indices
-from ....data.tree import Tree
 from ....simulation.generator import STATE, below, reseed, uniform
 from ....simulation.layout import COSPECIATION, DUPLICATION, LOSS, NONE, SWITCH
 from ..generalists import N_CLASSES
 from ..histories import EVENT, HOST, RECIPIENT, START
-from ..simulation import ForwardSimulator as Base
 from ..simulation import (
+    ForwardSimulator,
     HostArrays,
     Request,
     SimulatedHistory,
     has_spread,
     spread,
 )
+from ..topology import TreePair
 from .weights import PARAMETERS, gain_rates
 
 #: In place of an event, where the parameters allow none.
 _STUCK = -2
+#: Gives a vector's tables `switches` and `spreads`.
+Targets = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 class _Chances(NamedTuple):
@@ -37,6 +38,9 @@ class _Chances(NamedTuple):
     vertical: float
     keep: float
     gain_rates: np.ndarray  # by class of symbiont
+    # By donor and recipient, and empty without predictors.
+    switches: np.ndarray  # the chance that a switch goes there
+    spreads: np.ndarray  # what multiplies the rate of a gain
 
 
 class _Scratch(NamedTuple):
@@ -47,13 +51,19 @@ class _Scratch(NamedTuple):
     hazards: np.ndarray
 
 
-class UndatedSimulator(Base):
+class UndatedSimulator(ForwardSimulator):
     kinds = KINDS
 
+    def __init__(self, trees: TreePair, targets: Targets | None = None) -> None:
+        super().__init__(trees)
+        self._targets = targets
+
     def _fill(self, vector: np.ndarray, request: Request, history: SimulatedHistory) -> int:
-        named, arcs = dict(zip(PARAMETERS, vector.tolist(), strict=True)), len(self.hosts.left)
+        named, arcs = dict(zip(PARAMETERS, vector.tolist(), strict=False)), len(self.hosts.left)
+        switches, spreads = self._targets(vector) if self._targets else np.empty((2, 0, 0))
         rates = gain_rates(named.pop("horizontal"), arcs)
-        chances, waiting = _Chances(**named, gain_rates=rates), np.empty((request.most, 3), int)
+        chances = _Chances(**named, gain_rates=rates, switches=switches, spreads=spreads)
+        waiting = np.empty((request.most, 3), int)
         scratch = _Scratch(np.zeros(1, STATE), waiting, *np.empty((3, arcs)))
         return _simulate(self.hosts, chances, request, scratch, history)
 
@@ -81,6 +91,8 @@ def _simulate(
                 end, rate = history.nodes[node, HOST], chances.gain_rates[below(random, N_CLASSES)]
                 for h in range(arcs):
                     scratch.hazards[h] = 0.0 if h <= end < hosts.end[h] else rate
+                for h in range(len(chances.spreads)):
+                    scratch.hazards[h] *= chances.spreads[end, h]
                 linked, counts = history.linked[tip], history.counts
                 spread(hosts, end, 1.0, chances.keep, scratch.hazards, random, linked, counts)
                 tip += 1
@@ -123,7 +135,10 @@ def _grow(
             if event == COSPECIATION:
                 first, second = hosts.left[arc], hosts.right[arc]
             elif event == SWITCH:
-                node[RECIPIENT] = second = _target(hosts, chances.reach, arc, scratch)
+                if len(chances.switches):
+                    node[RECIPIENT] = second = _by_chance(chances.switches[arc], random)
+                else:
+                    node[RECIPIENT] = second = _target(hosts, chances.reach, arc, scratch)
             _put(waiting[left_to_do], size, second, int(event == SWITCH))
             _put(waiting[left_to_do + 1], size, first, 0)
             left_to_do, tips = left_to_do + 2, tips + 1
@@ -158,6 +173,15 @@ def _event(
 
 
 @step
+def _by_chance(chances: np.ndarray, random: np.ndarray) -> int:
+    chosen, remaining = NONE, uniform(random)
+    for option in range(len(chances)):
+        if chances[option] > 0 and remaining >= 0:
+            chosen, remaining = option, remaining - chances[option]
+    return chosen
+
+
+@step
 def _weigh_targets(hosts: HostArrays, reach: float, scratch: _Scratch) -> None:
     within, apart = scratch.within, scratch.apart
     for h in range(len(within) - 1, -1, -1):
@@ -183,84 +207,3 @@ def _target(hosts: HostArrays, reach: float, donor: int, scratch: _Scratch) -> i
         if coin < 0:
             return int(h)
         h = hosts.left[h] if coin < reach * within[hosts.left[h]] else hosts.right[h]
-
-
-class ForwardSimulator:
-    def __init__(self, host: Tree) -> None:
-        self._host, self._apart = host, cache(self._arcs_apart)
-        self._daughters = np.column_stack([host.left, host.right]).tolist()
-
-    def simulate(
-        self, vector: np.ndarray, rng: np.random.Generator, tips: tuple[int, int]
-    ) -> Tanglegram | None:
-        """None unless the symbiont tree has from `tips[0]` to `tips[1]` tips."""
-        pc, pd, ps, pl, activity, reach, vertical, keep, horizontal = vector.tolist()
-        first = 0 if rng.random() < 0.5 else int(rng.integers(self._host.n_nodes))
-        waiting, is_tip, ends = [(first, True)], [], []
-        while waiting:
-            arc, is_fresh = waiting.pop()
-            left, right = self._daughters[arc]
-            if left < 0:
-                weights = [0, activity * pd, activity * ps, 0]
-            else:
-                weights = [pc, pd, ps * (arc > 0), pl * (not is_fresh)]
-                if sum(weights) == 0:
-                    return None
-                weights = [weight * (1 - vertical) / sum(weights) for weight in weights]
-            coin = rng.random()
-            event = sum(coin >= sum(weights[: kind + 1]) for kind in range(4))
-            if event == 0:
-                waiting += [(left, False), (right, False)]
-            elif event == 1:
-                waiting += [(arc, False), (arc, False)]
-            elif event == 2:
-                targets, edges = self._apart(arc)
-                pulls = np.cumsum(reach ** (edges - 2))
-                target = targets[np.searchsorted(pulls, rng.random() * pulls[-1])]
-                waiting += [(arc, False), (int(target), True)]
-            elif event == 3:
-                waiting.append((left if rng.random() < 0.5 else right, False))
-                continue
-            else:
-                ends.append(arc)
-            is_tip.append(event == 4)
-            if len(ends) + len(waiting) > tips[1]:
-                return None
-        if len(ends) < tips[0]:
-            return None
-        gains = -np.expm1(-gain_rates(horizontal, self._host.n_nodes))
-        links = [
-            (tip, host)
-            for tip, arc in enumerate(ends)
-            for host in self._hosts(arc, keep, gains[rng.integers(N_CLASSES)], rng)
-        ]
-        symbiont = Tree(is_tip, [f"s{number + 1}" for number in range(len(ends))])
-        return from_indices(self._host, symbiont, links, name="synthetic")
-
-    def _hosts(self, end: int, keep: float, gain: float, rng: np.random.Generator) -> np.ndarray:
-        host = self._host
-        is_above = (np.arange(host.n_nodes) <= end) & (end < self._subtree_ends())
-        present = (rng.random(host.n_nodes) < gain) & ~is_above
-        present[end] = True
-        waiting = np.flatnonzero(present).tolist()
-        while waiting:
-            node = waiting.pop()
-            if not host.is_tip[node]:
-                heirs = self._daughters[node]
-                if node != end and rng.random() >= keep:
-                    heirs = [heirs[rng.integers(2)]]
-                waiting += [heir for heir in heirs if not present[heir]]
-                present[heirs] = True
-        return np.flatnonzero(present[host.tip_nodes])
-
-    def _subtree_ends(self) -> np.ndarray:
-        return np.arange(self._host.n_nodes) + 2 * self._host.tip_count - 1
-
-    def _arcs_apart(self, arc: int) -> tuple[np.ndarray, np.ndarray]:
-        """Those arcs, and the number of edges to each."""
-        depth, ends, nodes = self._host.depth, self._subtree_ends(), np.arange(self._host.n_nodes)
-        shared_depth = np.zeros(len(nodes), int)
-        for above in np.flatnonzero((nodes <= arc) & (arc < ends)):
-            shared_depth[above : ends[above]] = depth[above]
-        targets = np.flatnonzero((ends <= arc) | (nodes >= ends[arc]))
-        return targets, (depth + depth[arc] - 2 * shared_depth)[targets]

@@ -44,10 +44,15 @@ class DPTables(NamedTuple):
     answer_scale: np.ndarray
 
 
-def make_tables(trees: TreePair, kind: np.dtype, classes: int, *, keep: str = "") -> DPTables:
-    """`keep` may be "rows", as rootings need, or "all", as histories do."""
+def make_tables(
+    trees: TreePair, kind: np.dtype, classes: int, *, keep: str = "", slots: int = 0
+) -> DPTables:
+    """`keep` may be "rows", as rootings need, or "all", as histories do.
+
+    A caller that plans its own pass says how many `slots` that takes.
+    """
     arcs, nodes = trees.host_nodes, len(trees.symbiont) - 1
-    slots = (nodes if keep else nodes.bit_length()) + SPARE_ROWS
+    slots = slots or (nodes if keep else nodes.bit_length()) + SPARE_ROWS
 
     def table(*shape: int) -> np.ndarray:
         return aligned_zeros(shape, kind)

@@ -5,11 +5,25 @@ The work is done by steps that take plain arrays, so it is compiled once for all
 
 import numpy as np
 
-from ....core.compiling import step
+from ....core.compiling import kernel, step
 from ....simulation.layout import NONE
 from ..topology import LEFT, PARENT, RIGHT
-from .tables import SPARE_ROWS, DPTables
+from .tables import ARC, SPARE_ROWS, DPTables
 from .weights import INNER_ARC, ROOT_ARC, TIP_ARC
+
+
+def arcs_of(topology: np.ndarray) -> np.ndarray:
+    """The `arcs` of `DPTables`, for use outside a pass."""
+    arcs = np.empty(len(topology) - 1, ARC)
+    _fill_arcs(topology, arcs, *np.empty((2, len(topology)), np.int32))
+    return arcs
+
+
+@kernel
+def _fill_arcs(
+    topology: np.ndarray, arcs: np.ndarray, arc_of: np.ndarray, stack: np.ndarray
+) -> None:
+    _number_hosts(topology, arcs, arc_of, stack)
 
 
 @step

@@ -1,0 +1,1 @@
+"""The undated model with predictors, which steer switches and horizontal spreads."""
