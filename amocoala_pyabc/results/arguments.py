@@ -30,7 +30,7 @@ def require_reconciliation(result: Result) -> ReconciliationEstimate:
     if found := require_result(result).reconciliation:
         return found
     raise InputError(
-        "This plot shows the reconciliation, which this run does not have. Use reconcile, or "
+        "This needs the reconciliation, which this run does not have. Use reconcile, or "
         'resume the run with method="reconciliation".'
     )
 
