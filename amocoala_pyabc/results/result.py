@@ -21,7 +21,7 @@ from ..methods.published.estimate import PublishedEstimate
 from ..methods.reconciliation.estimate import ReconciliationEstimate
 from ..methods.registry import METHODS, methods_in
 from ..methods.signal.estimate import KEY as SIGNAL_KEY
-from ..methods.signal.estimate import Signal
+from ..methods.signal.estimate import Signal, signal_line
 from ..simulation.spreads import SpreadTable, spread_table
 from ..storage.database import FILE_NAME, Database
 from .tables import answer_text
@@ -132,7 +132,7 @@ class Result:
         }
 
     def _text(self) -> str:
-        signal = self.signal._note() if self.signal else f"left out. {self._why_no_signal}"
+        signal = signal_line(self.signal) if self.signal else f"left out. {self._why_no_signal}"
         return answer_text(self.data, self.settings, self._estimates, signal)
 
     def __repr__(self) -> str:

@@ -6,7 +6,7 @@ for the counts on uncertain trees, which a whole run spreads over more vectors o
 
 from collections.abc import Iterator
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,10 +27,6 @@ class Brief(NamedTuple):
     warnings: list[str]
     #: The answer of the timing test, if dates were used.
     timing: str | None
-
-
-def counts_of_events(data: Tanglegram, settings: ReconciliationSettings) -> tuple[Any, list[str]]:
-    return reconcile_briefly(data, settings)[:2]
 
 
 def reconcile_briefly(data: Tanglegram, settings: ReconciliationSettings) -> Brief:
