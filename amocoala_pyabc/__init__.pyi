@@ -31,7 +31,6 @@ from .results.result import Result as Result
 from .results.result import open_result as open_result
 from .results.screen import Screen as Screen
 from .simulation.histories import Simulation as Simulation
-from .simulation.histories import simulate as simulate
 from .simulation.spreads import SpreadTable as SpreadTable
 from .simulation.spreads import spread_table as spread_table
 from .workflows.analysis import build_abc as build_abc
@@ -43,3 +42,4 @@ from .workflows.reconciling import reconcile as reconcile
 from .workflows.scoring import score as score
 from .workflows.screening.run import screen as screen
 from .workflows.signal import signal as signal
+from .workflows.synthetic import simulate as simulate
