@@ -10,6 +10,8 @@ from .console import resumable, warn
 from .inputs import Source, input_options
 from .options import ANALYSIS_OPTIONS, shared_options, take_running
 
+_NOT_OFFERED = "costs", "host_traits", "within", "predictors"
+
 
 @click.command("calibrate")
 @click.option(
@@ -23,9 +25,7 @@ from .options import ANALYSIS_OPTIONS, shared_options, take_running
 @click.option(
     "--method",
     type=click.Choice(list(METHODS)),
-    default="calibrated",
-    show_default=True,
-    help="The method to put to the test.",
+    help="The method to put to the test.  [default: calibrated; reconciliation with --dates]",
 )
 @click.option(
     "-n",
@@ -40,18 +40,21 @@ from .options import ANALYSIS_OPTIONS, shared_options, take_running
     help="The smallest synthetic set.  [default: half the symbionts of INPUT]",
 )
 @click.option("--resume", is_flag=True, help="Go on with the calibration in DIR.")
-@shared_options(*ANALYSIS_OPTIONS)
+@shared_options(*(name for name in ANALYSIS_OPTIONS if name not in _NOT_OFFERED))
 @input_options
 def command(
     source: Source,
     output: Path,
-    method: str,
+    method: str | None,
     min_symbionts: int | None,
     truths: int,
     resume: bool,
     **options: Any,
 ) -> None:
-    """Test a method on data simulated from known probabilities, on the host tree of INPUT.
+    """Test a method on data simulated from known parameters, on the host tree of INPUT.
+
+    With --dates shared it also says how often the timing test finds cospeciation, where there is
+    some and where there is none.
 
     DIR gets calibration.pdf, calibration.json and trials.csv.
     """

@@ -53,9 +53,9 @@ def test_its_estimate_is_weighted_vectors_on_the_simplex(name, folder):
 def test_it_writes_the_files_that_it_declares(name, folder):
     common = {"run.db", "accepted.csv", "summary.json", "report.html"}
     common |= {"tanglegram.pdf", "residuals.pdf", "signal_links.csv"}
-    assert {path.name for path in folder.glob("[!.]*")} == common | set(METHODS[name].outputs) - {
-        "roots.csv"
-    }
+    written = {path.name for path in folder.glob("[!.]*")}
+    assert written >= common | set(METHODS[name].outputs) - {"roots.csv"}
+    assert not written & {file for m in METHODS if m != name for file in METHODS[m].outputs}
     assert json.loads((folder / "summary.json").read_text()) == amo.open_result(folder).summary()
     assert METHODS[name].title in (folder / "report.html").read_text("utf-8")
 

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import pyabc
 import pytest
 from click.testing import CliRunner
 from strategies import random_tanglegram
@@ -89,3 +90,30 @@ def test_the_command_tests_the_published_scheme_too(tmp_path):
     summary = json.loads((tmp_path / "calibration.json").read_text())
     assert summary["settings"]["method"] == "published"
     assert list(summary["coverage90"]) == ["pc", "ps", "pl", "overall"]
+
+
+def test_with_dates_the_timing_test_is_tried_with_cospeciation_and_without():
+    fix = {"duplication_rate": 0.001, "switch_rate": 0.03, "extinction_rate": 0.001, "near": 0}
+    fix |= {"sampled": 1, "age_noise": 0.02, "age_ratio": 1}
+    prior = pyabc.Distribution(follow=pyabc.RV("beta", 2, 1))
+    options = {"prior": prior, "fix": fix, "histories": 100, "threads": 1}
+    found = amo.calibrate(amo.load("demo-dated"), dates="shared", truths=3, seed=1, **options)
+    assert list(found.coverage.index) == ["follow"]
+    assert found.timing["sets"].sum() == 6 and found.timing["sets"]["none"] >= 3
+    assert found.timing["found"]["none"] == 0 < found.timing["found"].sum()
+    assert json.loads(json.dumps(found.summary()))["timing"]["none"]["found"] == 0
+    assert "the timing test finds" in repr(found)
+
+
+def test_a_dated_calibration_is_not_resumed_on_other_ages_or_with_another_method():
+    data = amo.load("demo-dated")
+    older = data.symbiont.to_ete()
+    for node in older.traverse():
+        node.dist *= 1.1
+    records = [
+        Trials(one, None, None, {"dates": "host", "seed": 1}).record
+        for one in (data, amo.Tanglegram(data.host, older, data.links))
+    ]
+    assert records[0]["method"] == "reconciliation" and records[0] != records[1]
+    with pytest.raises(amo.InputError, match="Only the reconciliation uses dates"):
+        amo.calibrate(data, method="calibrated", dates="shared")

@@ -61,6 +61,23 @@ class Calibration:
         return ((self._columns("low") <= truths) & (truths <= self._columns("high"))).mean()
 
     @property
+    def timing(self) -> pd.DataFrame | None:
+        """In how many `sets` the timing test `found` cospeciation, by their true share of it.
+
+        Each truth adds a second set, simulated without cospeciation. None unless dates are shared.
+        """
+        if "timing_found" not in (trials := self._answered):
+            return None
+        found, share = trials["timing_found"], trials["cospeciations"] / (trials["symbionts"] - 1)
+        groups = {
+            "none": pd.concat([trials["timing_found_without"], found[share == 0]]),
+            "up to half": found[(share > 0) & (share <= 0.5)],
+            "over half": found[share > 0.5],
+        }
+        rows = {name: {"sets": len(one), "found": int(one.sum())} for name, one in groups.items()}
+        return pd.DataFrame(rows).T.rename_axis("cospeciations")
+
+    @property
     def warnings(self) -> list[str]:
         """Each departure from a calibrated posterior that chance does not explain."""
         found = list(self._departures())
@@ -89,6 +106,7 @@ class Calibration:
             "error": self.error,
             "constant_error": self.constant_error,
             "coverage90": self.coverage.to_dict() | {"overall": float(self.coverage.mean())},
+            **({} if self.timing is None else {"timing": self.timing.to_dict("index")}),
             "warnings": self.warnings,
         }
 
@@ -106,13 +124,16 @@ class Calibration:
 
 def as_text(found: Calibration) -> str:
     """For a terminal, without the warnings."""
-    shares = [*found.coverage, found.coverage.mean()]
-    table = [
-        ["", *(_IN_WORDS.get(name, name) for name in found.coverage.index), "overall"],
-        ["inside the 90% interval", *(f"{share:.1%}" for share in shares)],
-    ]
-    return (
+    names = [*(_IN_WORDS.get(name, name) for name in found.coverage.index), "overall"]
+    shares = [f"{share:.1%}" for share in (*found.coverage, found.coverage.mean())]
+    blocks = [
         f"Method {found.settings['method']}, {len(found.trials)} truths, seed "
         f"{found.settings['seed']}.\nMean error {found.error:.3f}; a constant guess has "
-        f"{found.constant_error:.3f}.\n\n{aligned(table)}"
-    )
+        f"{found.constant_error:.3f}.",
+        aligned([["", *names], ["inside the 90% interval", *shares]]),
+    ]
+    if (timing := found.timing) is not None:
+        counts = [f"{row.found} of {row.sets} sets" for row in timing.itertuples()]
+        heads = "True cospeciations among the splits", "the timing test finds some in"
+        blocks.append(aligned([[heads[0], *timing.index], [heads[1], *counts]]))
+    return "\n\n".join(blocks)
