@@ -86,6 +86,8 @@ def reconciliation_paragraph(result: Result) -> str:
         sentences.append(
             f"The switches of {found.time_feasible_share:.0%} of them could be ordered in time."
         )
+    if findings.steering:
+        sentences.append(findings.steering.methods)
     if found.congruence_p_value is not None:
         costs = f" (with costs of {costs_phrase(found)})" * bool(findings.posterior)
         sentences.append(
@@ -201,7 +203,13 @@ def _about_uncertainty(result: Result, found: ReconciliationEstimate) -> list[st
     findings, uncertainty, sentences = findings_of(found), uncertainty_of(result.data), []
     if not (method := findings.posterior or findings.record.search):
         return []
-    if uncertainty.host.has_polytomies or uncertainty.symbiont.has_polytomies:
+    has_polytomies = uncertainty.host.has_polytomies or uncertainty.symbiont.has_polytomies
+    if are_resolved_first := has_polytomies and findings.record.effects is not None:
+        sentences.append(
+            "Polytomies were resolved by sampling under the model without predictors, and we "
+            f"pooled {counted(method.pairs, 'pair')} of binary trees."
+        )
+    elif has_polytomies:
         sentences.append(
             "The resolutions of polytomies were sampled with the parameters."
             if findings.posterior
@@ -210,6 +218,6 @@ def _about_uncertainty(result: Result, found: ReconciliationEstimate) -> list[st
     if uncertainty.symbiont_root_unknown:
         verb = "weighed" if findings.posterior else "tried"
         sentences.append(f"All rootings of the symbiont tree were {verb}.")
-    if method.pairs > 1:
+    if method.pairs > 1 and not are_resolved_first:
         sentences.append(f"We pooled {method.pairs} pairs of trees from the samples evenly.")
     return sentences

@@ -218,6 +218,23 @@ class ReconciliationEstimate(Estimate):
         return self._explorer.chance_within(node, host_node)
 
     @property
+    def effects(self) -> pd.DataFrame | None:
+        """By predictor: the `mean` of its effect on switches, and its 90% interval.
+
+        `odds_ratio`, `odds_low` and `odds_high` are their exponentials. None without predictors.
+        """
+        return steering.effects if (steering := self._findings.steering) else None
+
+    def between(self, column: str) -> pd.DataFrame:
+        """The `mean` number of switches from each `donor` category to each `recipient` one.
+
+        `column` is a predictor of categories. `low` and `high` are the ends of a 90% interval.
+        """
+        if (steering := self._findings.steering) is None:
+            raise InputError(f"This run has no predictors. Run it with predictors=[{column!r}].")
+        return steering.between(column)
+
+    @property
     def _explorer(self) -> Explorer:
         if (stored := self._findings.stored_histories) is None:
             raise InputError(
@@ -261,6 +278,8 @@ class ReconciliationEstimate(Estimate):
                 found[name] = None if (table := getattr(self, name)) is None else _as_json(table)
         if check := self._findings.fit:
             found |= {"fit_p_value": self.fit_p_value, "fit": check.summary()}
+        if self.effects is not None:
+            found["effects"] = self.effects.to_dict("index")
         if self.congruence_p_value_unrestricted is not None:
             found["congruence_p_value_unrestricted"] = self.congruence_p_value_unrestricted
         return found | {
@@ -277,6 +296,7 @@ class ReconciliationEstimate(Estimate):
         names = ["events", "hosts", "switches", "spreads", *["roots"] * (len(self.roots) > 0)]
         names += ["places", "host_switches"] * (self._findings.stored_histories is not None)
         tables = {f"{name}.csv": getattr(self, name) for name in names}
+        tables |= steering.tables() if (steering := self._findings.steering) else {}
         return tables | {"trees.csv": _tree_table(self._drawn)}
 
     def _columns(self) -> list[list[str]]:

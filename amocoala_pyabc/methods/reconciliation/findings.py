@@ -9,10 +9,12 @@ import pandas as pd
 
 from ...core.events import KINDS, possible_kinds
 from ...data.history import Ages, History, Step, node_names
+from ...data.predictors import Predictors
 from ...data.tanglegram import from_record
 from ...storage.database import Database
 from .fit.result import Fit
 from .models import MODELS
+from .predictors.steering import Steering
 from .record import Record
 from .settings import USUAL_COSTS
 from .summary.shown_history import count_intervals
@@ -59,6 +61,15 @@ class Findings:
             return None if stored is None else StoredHistories.from_json(stored)
         except (LookupError, TypeError, ValueError) as error:
             raise self._database.read_error(error) from error
+
+    @cached_property
+    def steering(self) -> Steering | None:
+        """What steers host switches. None without predictors."""
+        if not (effects := self.record.effects):
+            return None
+        assert self.stored_histories
+        predictors = Predictors.of_record(self._database.get("settings")["host_traits"])
+        return Steering(predictors, effects, self.data, self.stored_histories, bool(self.dates))
 
     @cached_property
     def history(self) -> History:

@@ -39,6 +39,8 @@ def unfold(trees: TreePair, history: np.ndarray, presence: np.ndarray | None = N
     """
     host, symbiont = (tree_of(one, [""] * (len(one) // 2)) for one in (trees.host, trees.symbiont))
     order, arcs = preorder(trees.symbiont), preorder(trees.host)
+    if (history[:, HOST] == NONE).any():
+        raise ValueError("this history met a dead end, and is incomplete")
     nodes = history[order]
     for column in (START, HOST, RECIPIENT):
         nodes[:, column] = preorder_numbers(trees.host)[nodes[:, column]]

@@ -63,11 +63,13 @@ class Model(ABC):
     parameters: Mapping[str, str]
     #: The kinds of event that a history counts.
     kinds: ClassVar[tuple[str, ...]] = KINDS
-    #: If false, the undated model resolves polytomies for it, and an unknown root is refused.
+    #: If false, the undated model resolves polytomies for it.
     samples_topologies: ClassVar[bool] = False
 
     prior: PriorTransform
     own_priors = OwnPriors({}, {}, {})
+    #: If so, the model weighs every root of the symbionts, and has `root_chances`.
+    root_is_unknown: bool = False
     #: By symbiont node and in the unit of the host tree, if the model uses them.
     given_ages: np.ndarray | None = None
     #: Whether twice as fine steps would still fit in time and memory.
@@ -95,6 +97,10 @@ class Model(ABC):
     def simulator(self) -> ForwardSimulator | None:
         """Runs the model forwards. Without one, its fit is not checked."""
         return None
+
+    def root_chances(self, vector: np.ndarray) -> np.ndarray:
+        """The chance of a root above each symbiont node."""
+        raise NotImplementedError
 
     def by_name(self, vectors: np.ndarray) -> dict[str, np.ndarray]:
         return dict(zip(self.parameters, vectors.T, strict=True))
@@ -151,14 +157,9 @@ class Sweep(NamedTuple):
 
 
 class TopologyModel(Model):
-    """A model that also weighs the resolutions of polytomies, and the symbionts' root."""
+    """A model that also weighs the resolutions of polytomies."""
 
     samples_topologies = True
-    root_is_unknown: bool
-
-    @abstractmethod
-    def root_chances(self, vector: np.ndarray) -> np.ndarray:
-        """The chance of a root above each symbiont node."""
 
     @abstractmethod
     def sweep(

@@ -78,6 +78,15 @@ class Dating:
     free_error_counts: list[list[int]] | None = None
 
 
+@dataclass
+class Effects:
+    """Of the predictors, from the fit of the undated model."""
+
+    #: By predictor: the posterior mean, and the ends of the 90% interval.
+    estimates: dict[str, list[float]]
+    effective_sample_size: float
+
+
 @dataclass(kw_only=True)
 class Record:
     """Nodes are numbered in the preorder of `trees`. A default is what older formats imply."""
@@ -107,6 +116,7 @@ class Record:
     ages: dict[str, list[float] | None] | None = None  # the fields of `Ages`
     undated: Undated | None = None
     dating: Dating | None = None
+    effects: Effects | None = None
     fit: dict[str, Any] | None = None  # a stored `Fit`
     #: What each parameter means, in the order of a vector. None stands for the model's usual ones.
     parameters: dict[str, str] | None = None
@@ -123,5 +133,5 @@ class Record:
 
 _PARTS: dict[str, Any] = {
     kind.__name__.lower(): kind
-    for kind in (Switches, Congruence, Posterior, Search, Undated, Dating)
+    for kind in (Switches, Congruence, Posterior, Search, Undated, Dating, Effects)
 }

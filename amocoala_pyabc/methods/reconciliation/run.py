@@ -30,6 +30,7 @@ from .model import CANDIDATES, Model
 from .parsimony.congruence import CongruenceTest
 from .parsimony.histories import cheapest_histories
 from .parsimony.least_cost import LeastCostBacktracker, least_cost, scale_warnings
+from .predictors.effects import effects_of
 from .problem import Problem, problem_of
 from .record import Congruence, Record
 from .samples import CheapestHistories, SampledHistories, Samples
@@ -85,7 +86,7 @@ def _by_posterior(problem: Problem, models: Models, context: RunContext) -> tupl
     on_main = _on_main(
         problem,
         context,
-        lambda main, own: reconcile_pair(models.first.on(main), CANDIDATES, own),
+        lambda main, own: reconcile_pair(models.resolver.on(main), CANDIDATES, own),
         Samples,
     )
     model = models.chosen.refined(posterior.refinement)
@@ -110,6 +111,8 @@ def _by_posterior(problem: Problem, models: Models, context: RunContext) -> tupl
         parameters=dict(model.parameters),
         posterior=posterior,
         dating=dating,
+        effects=problem.predictors
+        and effects_of(problem.predictors, models.first, undated or samples),
         fit=fit.to_record() if fit else None,
     )
     return summary._replace(record=record), samples

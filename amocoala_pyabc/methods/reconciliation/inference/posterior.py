@@ -32,8 +32,7 @@ _VECTORS_TO_CHECK, _ERROR_TO_WARN = 32, 3.0
 def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples:
     """One of many pairs has a small `context.share`, and returns few, evenly weighted vectors."""
     trees, is_small = model.trees, model.cells < _FEW_CELLS
-    open_model = cast(TopologyModel, model)  # used only if it samples topologies
-    every_root = getattr(model, "root_is_unknown", False)
+    every_root = model.root_is_unknown
     has_polytomies = (
         model.samples_topologies and count_soft(trees.host) + count_soft(trees.symbiont) > 0
     )
@@ -45,7 +44,7 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples
     if has_polytomies:
         if model.cells < _VERY_FEW_CELLS and context.share == 1 and not context.counts_only:
             enough = _ENOUGH_ON_VERY_FEW
-        chains = run_chains(open_model, context, enough)
+        chains = run_chains(cast(TopologyModel, model), context, enough)
         draws, effective, unsettled = chains.draws, chains.effective, chains.unsettled
     else:
         size = 256 if context.share < 1 else 1024 if is_small else 512
@@ -68,7 +67,7 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples
             )
         rng, size = context.generator("histories", number), len(range(number, histories, vectors))
         vector = draws.vectors[row]
-        chances = open_model.on(own).root_chances(vector) if every_root else given_root(own)
+        chances = model.on(own).root_chances(vector) if every_root else given_root(own)
         rooted = with_random_root(own, chances, rng)
         return history_batch(model.on(rooted).backtracker(vector), own, chances, size, rng)
 

@@ -1,7 +1,5 @@
 """What a fit says about the predictors: their effects, and the switches between categories."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -11,6 +9,9 @@ from ....core.weighted import quantiles
 from ....data.predictors import Predictors
 from ....data.tree import Tree
 from ....simulation.layout import SWITCH
+from ..model import Model
+from ..record import Effects
+from ..samples import Samples
 from ..summary.shown_history import count_intervals
 from ..summary.stored_histories import StoredHistories
 
@@ -34,20 +35,21 @@ def tip_shares(parents: np.ndarray, tips: np.ndarray) -> np.ndarray:
     return shares
 
 
-def effects_record(
-    predictors: Predictors, vectors: Mapping[str, np.ndarray], weights: np.ndarray
-) -> dict[str, list[float]]:
-    """By predictor: the posterior mean of its effect, and the ends of its 90% interval."""
+def effects_of(predictors: Predictors, model: Model, samples: Samples) -> Effects:
+    vectors, weights = model.by_name(samples.vectors), samples.weights
     draws = np.column_stack([vectors[parameter_of(name)] for name in predictors.names])
     # The mean of a fixed effect must be that value, whatever the rounding.
     means = np.average(draws, axis=0, weights=weights).clip(draws.min(axis=0), draws.max(axis=0))
     rows = np.column_stack([means, quantiles(draws, weights, [0.05, 0.95])])
-    return dict(zip(predictors.names, rows.tolist(), strict=True))
+    estimates = dict(zip(predictors.names, rows.tolist(), strict=True))
+    return Effects(estimates, float(samples.effective.sum()))
 
 
-def effects_table(predictors: Predictors, record: Mapping[str, list[float]]) -> pd.DataFrame:
+def effects_table(predictors: Predictors, effects: Effects) -> pd.DataFrame:
     names = pd.Index(predictors.names, name="predictor")
-    table = pd.DataFrame([record[name] for name in names], names, ["mean", "low", "high"])
+    table = pd.DataFrame(
+        [effects.estimates[name] for name in names], names, ["mean", "low", "high"]
+    )
     with np.errstate(over="ignore"):
         table[["odds_ratio", "odds_low", "odds_high"]] = np.exp(table.to_numpy())
     return table

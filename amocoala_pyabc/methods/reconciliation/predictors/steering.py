@@ -1,6 +1,6 @@
 """What steers host switches, as tables and in words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,8 @@ import pandas as pd
 from ....core.phrases import in_words, rounded
 from ....data.predictors import HOST_DISTANCE, Predictor, Predictors
 from ....data.tanglegram import Tanglegram
+from ..inference.posterior import ENOUGH
+from ..record import Effects
 from ..summary.stored_histories import StoredHistories
 from .effects import EFFECT_SIGMA, effects_table, switches_between
 
@@ -18,7 +20,7 @@ class Steering:
     def __init__(
         self,
         predictors: Predictors,
-        effects: Mapping[str, list[float]],
+        effects: Effects,
         data: Tanglegram,
         histories: StoredHistories,
         is_dated: bool,
@@ -26,10 +28,19 @@ class Steering:
         self.predictors, self.effects = predictors, effects_table(predictors, effects)
         self._data, self._histories, self._is_dated = data, histories, is_dated
         self._own = [one for one in predictors.predictors if one.name != HOST_DISTANCE]
+        self._effective = effects.effective_sample_size
         self._has_spreads = data.multiple_associations > 0
 
     def between(self, column: str) -> pd.DataFrame:
         return switches_between(self.predictors, column, self._data.host, self._histories)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """By the name of their file."""
+        tables = {"effects.csv": self.effects.reset_index()}
+        if between := {column: self.between(column) for column in self.predictors.categories}:
+            stacked = pd.concat(between, names=["column", None]).reset_index("column")
+            tables["between.csv"] = stacked.reset_index(drop=True)
+        return tables
 
     @property
     def units(self) -> dict[str, str]:
@@ -125,6 +136,8 @@ class Steering:
                 "The dated model takes no predictors, so the effects come from a fit of the "
                 "undated model to the same trees."
             )
+        if self._effective < ENOUGH:
+            yield f"The intervals are rough: they rest on {self._effective:.0f} effective draws."
 
 
 def _contrast(predictor: Predictor) -> tuple[float, str]:
