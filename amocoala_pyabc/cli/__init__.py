@@ -15,6 +15,7 @@ COMMANDS = (
     "check",
     "reconcile",
     "plot",
+    "histories",
     "run",
     "signal",
     "screen",

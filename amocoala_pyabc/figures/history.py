@@ -8,7 +8,7 @@ from ..core import checks
 from ..core.errors import InputError
 from ..core.events import EVENTS
 from ..data.nodes import NodeName
-from ..results.arguments import require_answers, require_reconciliation
+from ..results.arguments import require_answers
 from ..results.result import Result
 from ..simulation.histories import Simulation, as_history, simulate
 from .canvas import PAGE_HEIGHT, height_of
@@ -63,14 +63,14 @@ def reconciliation(
     collapsed to fit. With `collapse=False` it grows instead. On a given axis the labels shrink to
     fit, and are left out below 4 points.
     """
-    view = view_of(require_reconciliation(result), clade, host_clade, min_support, time_unit)
+    view = view_of(result, clade, host_clade, min_support, time_unit)
     tallest = max(PAGE_HEIGHT, height_of(ax)) if checks.flag("collapse", collapse) else inf
     return HistoryFigure(view, tallest).draw(ax)
 
 
 def reconciled_figure(result: Result) -> HistoryFigure:
     """The whole history, on one page."""
-    return HistoryFigure(view_of(require_reconciliation(result)), PAGE_HEIGHT)
+    return HistoryFigure(view_of(result), PAGE_HEIGHT)
 
 
 def history(

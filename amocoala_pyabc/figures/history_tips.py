@@ -1,4 +1,4 @@
-"""The two columns of labels at the right of a history."""
+"""The columns of labels at the right of a history."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from .history_view import View
 from .plain_labels import Lettering
 
 #: Of the figure's width, for each column.
-LABELS_SHARE = 0.2
+LABELS_SHARE, _TRAIT_SHARE = 0.2, 0.12
 _GAP, _LARGEST_FONT = 4.0, 7.0
 
 
@@ -26,13 +26,19 @@ def draw_tip_labels(
     gaps = lane * np.diff([y for y, _ in hosts])
     host_size = style.printable_font_size(gaps.min()) or style.tip_font_size(np.median(gaps) / 2)
     symbiont_size = max(style.tip_font_size(1.15 * lane), style.printable_font_size(lane))
-    write: Any = {"va": "center", "size": style.FONT_SIZE, "weight": "bold"}
-    for title, rows, size, colour in (
-        ("Host", hosts, host_size, style.GREY),
-        ("Symbiont", symbionts, symbiont_size, style.INK),
-    ):
+    write: Any = {"va": "center", "size": style.FONT_SIZE, "weight": "bold"} | style.AS_TEXT
+    columns = [
+        ("Host", hosts, host_size, style.GREY, LABELS_SHARE),
+        ("Symbiont", symbionts, symbiont_size, style.INK, LABELS_SHARE),
+    ]
+    if view.trait:
+        name, categories = view.trait
+        [heading] = style.fitted_labels([name], style.FONT_SIZE, _TRAIT_SHARE * canvas.width)
+        rows = _category_labels(categories, layout)
+        columns.insert(0, (heading.text, rows, host_size, style.INK, _TRAIT_SHARE))
+    for title, rows, size, colour, share in columns:
         names, size = [name for _, name in rows], min(size, _LARGEST_FONT) * bool(rows)
-        labels, size = style.roomy_labels(names, size, LABELS_SHARE * canvas.width)
+        labels, size = style.roomy_labels(names, size, share * canvas.width)
         if labels:
             right -= max(5.7 * len(title), *(label.width for label in labels))
             canvas.ax.text(right, top / 2, title, color=colour, **write)
@@ -54,6 +60,15 @@ def _host_labels(history: History, layout: Layout) -> list[tuple[float, str]]:
             label = f"{given}, {tips:,} hosts" if given else f"{label} +{tips - 1:,}"
             label += f" ({names.node[node]})"
         labels.append((layout.band_y[node], label))
+    return sorted(labels)
+
+
+def _category_labels(categories: list[tuple[str, ...]], layout: Layout) -> list[tuple[float, str]]:
+    labels, host = [], layout.host
+    for node in layout.rows:
+        tips = categories[host.first_tip[node] :][: host.tip_count[node]]
+        if own := sorted(set().union(*tips)):
+            labels.append((layout.band_y[node], "; ".join(own) if len(own) < 3 else "several"))
     return sorted(labels)
 
 

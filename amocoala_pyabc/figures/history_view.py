@@ -10,8 +10,11 @@ from ..core.events import KINDS
 from ..core.phrases import counted, shown
 from ..data.history import History, Names, Step
 from ..data.nodes import NodeName, common_ancestor, find_node, full_name
+from ..data.predictors import Predictors
 from ..data.tree import NO_NODE, Tree
-from ..methods.reconciliation.estimate import ReconciliationEstimate, findings_of
+from ..methods.reconciliation.estimate import findings_of
+from ..results.arguments import require_reconciliation
+from ..results.result import Result
 from .history_layout import Layout
 
 
@@ -23,6 +26,8 @@ class View(NamedTuple):
     title: str = ""
     min_support: float = 0
     time_unit: str | None = None
+    #: The name of a trait, and the categories of each host tip in it.
+    trait: tuple[str, list[tuple[str, ...]]] | None = None
 
     @property
     def is_one_clade(self) -> bool:
@@ -62,13 +67,14 @@ class View(NamedTuple):
 
 
 def view_of(
-    found: ReconciliationEstimate,
+    result: Result,
     clade: NodeName | None = None,
     host_clade: NodeName | None = None,
     min_support: float = 0,
     time_unit: str | None = None,
 ) -> View:
     """Check the options of `plots.reconciliation`."""
+    found = require_reconciliation(result)
     history, host, root, titles = findings_of(found).history, found.data.host, 0, []
     min_support = checks.number("min_support", min_support, 0, 1)
     if time_unit is not None and not isinstance(time_unit, str):
@@ -88,7 +94,17 @@ def view_of(
         root, title = _inner_node(host, history.host_names, host_clade, "host")
         titles.append(title)
     title = f"Only {', on '.join(titles)}." if titles else ""
-    return View(history, root, title, min_support, time_unit)
+    trait = next(iter(host_categories(result).items()), None)
+    return View(history, root, title, min_support, time_unit, trait)
+
+
+def host_categories(result: Result) -> dict[str, list[tuple[str, ...]]]:
+    """For each trait of categories that the run used, those of each tip of the shown host tree."""
+    if not (record := result.settings.get("host_traits")):
+        return {}
+    traits, tips = Predictors.of_record(record), require_reconciliation(result).data.host.tip_names
+    row = {name: at for at, name in enumerate(traits.hosts)}
+    return {name: [of[row[tip]] for tip in tips] for name, of in traits.categories.items()}
 
 
 def placement_support(history: History) -> tuple[np.ndarray, np.ndarray]:

@@ -16,11 +16,15 @@ from ..figures import style
 from ..figures.history_ages import AgeAxis
 from ..figures.history_layout import AT_A_SPLIT, Layout
 from ..figures.history_order import EventOrder
-from ..figures.history_view import placement_support
-from ..methods.reconciliation.estimate import ReconciliationEstimate, findings_of
+from ..figures.history_view import host_categories, placement_support
+from ..methods.reconciliation.estimate import findings_of
+from ..methods.reconciliation.findings import Findings
+from ..results.arguments import require_reconciliation
+from ..results.result import Result
 
 # One module, in this order.
 _SCRIPTS = ("trees", "layout", "drawing", "panel", "controls")
+_PLACES = 5
 
 
 class Script(NamedTuple):
@@ -36,9 +40,9 @@ def script() -> Script:
     return Script(Markup(text), base64.b64encode(hashlib.sha256(text.encode()).digest()).decode())
 
 
-def explorer_data(found: ReconciliationEstimate) -> dict[str, Any]:
+def explorer_data(result: Result) -> dict[str, Any]:
     """The still figure's lanes and x positions with nothing collapsed, and all about each node."""
-    findings = findings_of(found)
+    findings = findings_of(require_reconciliation(result))
     history, layout = findings.history, Layout(findings.history)
     axis = AgeAxis(layout) if history.ages else EventOrder(layout)
     step_x, host_x = axis.shares()
@@ -57,6 +61,8 @@ def explorer_data(found: ReconciliationEstimate) -> dict[str, Any]:
         "host": _hosts(history) | {"sides": layout.sides.tolist(), "x": _short(host_x, 6)},
         "symbiont": _symbionts(history),
         "steps": steps,
+        "sampled": _sampled(findings),
+        "traits": list(host_categories(result).items()),
         "withoutArrow": sorted(layout.without_arrow),
         "atASplit": AT_A_SPLIT,
         "columns": float(axis.columns),
@@ -73,6 +79,32 @@ def explorer_data(found: ReconciliationEstimate) -> dict[str, Any]:
             "collapsed": legend.COLLAPSED,
         },
     }
+
+
+def _sampled(findings: Findings) -> dict[str, Any] | None:
+    """By node, from all histories: each count's mean and interval, and a split's likely places."""
+    if (stored := findings.stored_histories) is None:
+        return None
+    places: list[list[Any]] = [[] for _ in range(findings.data.symbiont.n_nodes)]
+    for node, *place, support in zip(
+        *(one.tolist() for one in stored.places(_PLACES)), strict=True
+    ):
+        places[node].append([*place, round(support, 3)])
+    kinds = [findings.model.kinds.index(kind) for kind in findings.possible_counts.index]
+    return {
+        "host": _counts(stored.host_clade_counts(findings.data.host)),
+        "symbiont": _counts(stored.clade_counts[:, kinds]),
+        "places": places,
+    }
+
+
+def _counts(by_node: np.ndarray) -> list[Any]:
+    return [
+        None
+        if np.isnan(rows).any()
+        else [[round(m, 1), int(a), int(b)] for m, a, b in rows.tolist()]
+        for rows in by_node
+    ]
 
 
 def _hosts(history: History) -> dict[str, Any]:

@@ -85,7 +85,7 @@ def report_html(result: Result, drawn: Drawn) -> str:
         MOST_SPREAD_ARROWS=MOST_SPREAD_ARROWS,
         costs=_costs(result) if found.keys() - {"reconciliation"} else [],
         host_names=wording.host_names(result),
-        explorer=explorer_data(result.reconciliation) if result.reconciliation else None,
+        explorer=explorer_data(result) if result.reconciliation else None,
         script=script() if result.reconciliation else None,
         methods=wording.methods(result),
         references=wording.references(result),
@@ -118,6 +118,8 @@ def _figures(result: Result, drawn: Drawn) -> Drawn:
         drawn["support"] = _Figure(_svg(support, result, PAGE_HEIGHT))
         if result.reconciliation.dates:
             drawn["ages"] = one_figure(ages, result)
+        if result.reconciliation.fit is not None:
+            drawn["reconciliation-fit"] = one_figure(_reconciliations_fit, result)
     figures = dict(drawn)
     if answers(result) or result.calibrated:
         figures["estimates"] = one_figure(estimates, result)
@@ -133,6 +135,10 @@ def _figures(result: Result, drawn: Drawn) -> Drawn:
         figures |= own
         drawn |= own if result.published.finished else {}
     return figures
+
+
+def _reconciliations_fit(result: Result, ax: Axes) -> Axes:
+    return fit(result, ax, method="reconciliation")
 
 
 def one_figure(plot: Callable[[Any, Axes], Axes], source: Any) -> _Figure:

@@ -123,7 +123,7 @@ def test_every_clade_of_either_tree_is_drawn_inside_the_frame(make):
     found = make().reconciliation
     choices = [{"clade": name} for name in found.events["node"][:8]]
     for choice in [*choices, *({"host_clade": name} for name in found.hosts["node"][:8])]:
-        ax = HistoryFigure(view_of(found, **choice)).draw(Figure((7, 5)).add_axes((0, 0, 1, 1)))
+        ax = HistoryFigure(view_of(make(), **choice)).draw(Figure((7, 5)).add_axes((0, 0, 1, 1)))
         points = np.concatenate([line.get_xydata() for line in ax.lines] or [[[1, 1]]])
         points = points[~np.isnan(points).all(axis=1)]
         assert ((points >= 0) & (points <= [7 * 72, 5 * 72])).all(), choice

@@ -80,9 +80,9 @@ def test_dates_find_the_demos_true_history_and_shapes_do_not():
 @pytest.mark.parametrize(
     ("make", "verdict", "words"),
     [
-        (lambda: twins(1, age_error=0.1), "Most did", "does not reach zero"),
-        (demo, "Some did", "about 10 cospeciations"),
-        (lambda: twins(0.1), "Not shown", "reaches zero"),
+        (lambda: twins(1, age_error=0.1), "Most did", "from the ages alone"),
+        (demo, "Some did", "from shapes and ages"),
+        (lambda: twins(0.1), "No evidence", "does not show that nothing cospeciated"),
         (lambda: twins(0.1, "relative"), "These dates cannot tell", "--dates relative, many"),
         (lambda: twins(0.1, "host"), "These dates cannot tell", "--dates host, many"),
     ],
@@ -91,8 +91,9 @@ def test_the_terminal_and_the_notebook_say_whether_splits_coincide(make, verdict
     result = make()
     assert f"same time? {verdict}.\n" in repr(result) and words in repr(result)
     assert f"<strong>{verdict}.</strong>" in result._repr_html_()
-    undated = result.reconciliation.undated_counts["mean"]["cospeciation"]
-    assert f"against {undated:.0f} without" in timing_answer(result.reconciliation)[1]
+    _, _, high = result.reconciliation.undated_counts.loc["cospeciation"]
+    assert f"{high:.0f} from the shapes alone" in timing_answer(result.reconciliation)[1]
+    assert "about" not in wording.headline(result)
 
 
 def test_run_takes_dates_and_prints_both_counts():
@@ -103,8 +104,8 @@ def test_run_takes_dates_and_prints_both_counts():
     both = (table.loc["loss"] for table in (found.counts, found.undated_counts))
     cells = (f" +{row['mean']:.1f} +{row['low']:.0f} to {row['high']:.0f}" for row in both)
     assert re.search(f"^loss{''.join(cells)}$", text, re.M)
-    assert re.search(rf"^host shift +{found.counts['mean']['shift']:.1f} .* - +-$", text, re.M)
-    assert "host shift" in wording.headline(result)
+    assert re.search(rf"^unseen switch +{found.counts['mean']['shift']:.1f} .* - +-$", text, re.M)
+    assert "unseen switch" in wording.headline(result)
     for name in ("events", "hosts"):
         table = pd.read_csv(folder / f"{name}.csv", keep_default_na=False)
         pd.testing.assert_frame_equal(table, getattr(found, name), check_dtype=False)

@@ -1,12 +1,15 @@
 """The interactive history, in a real browser."""
 
 # ruff: noqa: F401, F811
+import shutil
 from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from browsing import browser, each, set_medium, visit
+from conftest import FIXTURES
 from result_samples import ODD_LABELS, odd_file
 from strategies import random_tanglegram
 
@@ -14,6 +17,7 @@ import amocoala_pyabc as amo
 from amocoala_pyabc.data.nodes import subtree
 from amocoala_pyabc.figures.history_layout import Layout
 from amocoala_pyabc.figures.history_view import view_of
+from amocoala_pyabc.io.datasets import locate_traits
 from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.report.page import report_html
 
@@ -22,8 +26,12 @@ Keys = selenium.Keys
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
 QUICK = {"seed": 1, "histories": 50, "shuffles": 0, "threads": 1}
 VIEW, PANEL = "#explorer-view", "#explorer-panel"
+REGIONS = "dataset:demo-regions"
 RUNS = {
     "large": lambda: amo.reconcile(random_tanglegram(1, 130, 130, 1), costs=(0, 1, 2, 1), **QUICK),
+    "regions": lambda: amo.reconcile(
+        amo.load("demo-regions"), host_traits=REGIONS, within="region", **QUICK
+    ),
     "odd": lambda: amo.reconcile(amo.read(odd_file()), **QUICK),
     "dated": lambda: amo.reconcile(amo.load("demo-dated"), dates="shared", **QUICK),
 }
@@ -32,16 +40,16 @@ RUNS = {
 @cache
 def made(name):
     result = RUNS[name]()
-    return result.reconciliation, report_html(result, {})
+    return result, report_html(result, {})
 
 
 @pytest.fixture
 def explore(browser, tmp_path):
     def open_report(name):
-        found, html = made(name)
+        result, html = made(name)
         (tmp_path / "report.html").write_text(html, "utf-8")
         assert visit(browser, tmp_path / "report.html") == ([], [])
-        return found, findings_of(found).history
+        return result.reconciliation, findings_of(result.reconciliation).history
 
     yield open_report
     assert browser.get_log("browser") == []
@@ -96,7 +104,7 @@ def test_it_has_the_still_figures_rows_and_every_event(browser, explore, name):
 def test_by_keyboard_a_host_is_found_and_its_clade_shown_counted_and_saved(
     browser, explore, tmp_path
 ):
-    _, history = explore("large")
+    found, history = explore("large")
     host, rows = history.data.host, labels(browser, "host")
     assert len(each(browser, f"{VIEW} .collapsed", "1")) > 10 and len(rows) < 60
     tip = next(node for node in host.tip_nodes if history.host_names.node[node] not in rows)
@@ -110,7 +118,11 @@ def test_by_keyboard_a_host_is_found_and_its_clade_shown_counted_and_saved(
     inside = subtree(host, clade)
     arrived = sum(s.recipient in inside and s.host not in inside for s in history.steps)
     [row] = [r for r in each(browser, f"{PANEL} tr", "e.innerText") if r.startswith("Switches in")]
-    assert row.split("\t")[-1] == str(arrived)
+    names = [history.host_names.node[node] for node in inside]
+    is_inside = found.histories[["host", "recipient"]].isin(names)
+    sampled = is_inside.query("recipient and not host")
+    _, mean, _, drawn = row.split("\t")
+    assert (float(mean), int(drawn)) == (pytest.approx(len(sampled) / 50, abs=0.051), arrived)
     assert set(saved(browser, tmp_path)) & set(host.tip_names) == set(host.clade(clade))
 
 
@@ -148,14 +160,46 @@ def test_a_click_on_a_split_shows_its_support_and_age_and_then_its_clade(
     one(browser, f"{VIEW} g[data-node='{node}']").click()
     panel = one(browser, PANEL).text
     assert f"Host switch {row.switch:.0%}" in panel and f"given as {row.given_age:.3g}" in panel
+    for kind, (mean, low, high) in found.clade("S3").counts[:4].iterrows():
+        assert f"{kind} {mean:.1f} {low:.0f} to {high:.0f} " in panel.lower()
+    for place in found.places.query("node == 'S3'").itertuples():
+        assert f" {place.host} {place.support:.0%}" in panel.split("likeliest places")[1]
     one(browser, "[data-action=only]").click()
     assert set(labels(browser, "symbiont")) == set(found.data.symbiont.clade(node))
-    view, rows = view_of(found, "S3"), labels(browser, "host")
+    view, rows = view_of(made("dated")[0], "S3"), labels(browser, "host")
     layout = Layout(view.history, view.root, collapse_empty=True)
     y = np.sort(layout.band_y[layout.rows])
     assert np.diff(sorted(rows.values())) / 13 == pytest.approx(np.diff(y), abs=0.02)
     one(browser, "#explorer-unit").send_keys("Myr")
     assert "Age, in Myr" in saved(browser, tmp_path)
+
+
+def test_hosts_are_coloured_and_labelled_by_their_category(browser, explore):
+    _, history = explore("regions")
+    regions = pd.read_csv(locate_traits(REGIONS), index_col=0)["region"]
+
+    def fills():
+        both = "[Number(e.dataset.node), e.getAttribute('fill')]"
+        of_node = dict(each(browser, f"{VIEW} path[data-side=host]", both))
+        return [of_node[node] for node in history.data.host.tip_nodes]
+
+    of_tips = regions[list(history.data.host.tip_names)]
+    assert len(set(zip(of_tips, fills(), strict=True))) == len(set(fills())) == of_tips.nunique()
+    assert set(of_tips) <= set(labels(browser, "host"))
+    assert set(of_tips) <= set(each(browser, "#figure-reconciliation text", "e.textContent"))
+    assert "among hosts of one region" in one(browser, ".questions").text
+    one(browser, "#explorer-trait").send_keys(Keys.DOWN)
+    assert len(set(fills())) == 1
+
+
+def test_a_run_stored_without_its_histories_counts_the_one_that_is_drawn(browser, tmp_path):
+    old = amo.open_result(shutil.copy(FIXTURES / "folders3/finished/run.db", tmp_path))
+    amo.write_report(old, tmp_path / "report.html")
+    assert visit(browser, tmp_path / "report.html") == ([], [])
+    for name in ("H1", "S1"):
+        find(browser, name)
+        drawn = old.reconciliation.counts["drawn"]["cospeciation"]
+        assert f"Event Drawn\nCospeciation {drawn}\n" in one(browser, PANEL).text
 
 
 def test_keys_zoom_and_a_drag_pans_without_selecting(browser, explore):

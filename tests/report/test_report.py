@@ -1,6 +1,8 @@
 import csv
+import io
 import re
 
+import pandas as pd
 import pytest
 from markupsafe import escape
 from result_samples import (
@@ -134,3 +136,27 @@ def test_the_report_quotes_the_manuals_accuracy_over_all_scenes(tmp_path):
     text = " ".join(report_of(full_result(), tmp_path).split())
     assert f"{right} of the events with a support of 0.9" in text
     assert f"held the truth in {covered} of" in text
+
+
+def test_each_check_of_fit_names_its_model(tmp_path):
+    html = report_of(result := full_result(), tmp_path)
+    assert re.findall("<h2>Does (.*) fit", html) == [
+        "the reconciliation's model",
+        str(escape("AmoCoala's model")),
+    ]
+    section = html.split('id="reconciliation-fit"')[1].split("<figure")[0]
+    assert section.count('scope="row"') == len(result.reconciliation.fit)
+
+
+def test_the_command_prints_the_histories_a_clades_counts_or_a_chance(tmp_path):
+    found = amo.reconcile(amo.load("demo"), seed=1, histories=20, db=tmp_path).reconciliation
+
+    def printed(*words):
+        return pd.read_csv(io.StringIO(amocoala("histories", tmp_path, *words).stdout))
+
+    assert printed().fillna("").equals(found.histories.astype(printed().dtypes))
+    counts = printed("--clade", "S2").set_index("event").rename_axis(None)
+    pd.testing.assert_frame_equal(counts, found.clade("S2").counts)
+    chance = amocoala("histories", tmp_path, "--clade", "S2", "--host-clade", "H2").stdout
+    assert float(chance) == found.chance_within("S2", "H2")
+    assert "needs --clade" in amocoala("histories", tmp_path, "--host-clade", "H2").stderr

@@ -39,13 +39,13 @@ def test_the_report_opens_with_no_error_and_no_request(browser, tmp_path):
 
 
 def test_the_answer_comes_first_and_every_figure_is_drawn(browser, folder):
-    sections = ["answer", "reconciliation", "splits", "parameters", "probabilities", "data"]
-    sections += ["signal", "fit", "rounds"]
+    sections = ["answer", "reconciliation", "splits", "reconciliation-fit", "parameters"]
+    sections += ["probabilities", "data", "signal", "fit", "rounds"]
     assert each(browser, "section", "e.id") == [*sections, "clusters", "costs", "methods"]
     # One path can hold many lines, and each of them starts with the command M.
     outlines = "[...e.querySelectorAll('path')].map(path => path.getAttribute('d')).join()"
     sizes = each(browser, "figure svg", f"[e.clientHeight, {outlines}]")
-    assert len(sizes) == 8
+    assert len(sizes) == 9
     assert all(height > 150 and drawn.count("M") > 10 for height, drawn in sizes)
     ids = each(browser, "[id]", "e.id")
     assert len(ids) == len(set(ids))
@@ -94,7 +94,12 @@ def test_the_numbers_equal_the_summary(browser, folder):
     expected = {part.format(event) for part in parts for event in EVENTS}
     expected |= {"seed", "data.links", "published.epsilons.2", "calibrated.fit_p_value"}
     expected |= {"reconciliation.counts.switch.mean", "reconciliation.congruence_p_value"}
-    expected |= {"signal.paco_r2", "signal.paco_p_value", "signal.parafit_p_value"}
+    expected |= {
+        "reconciliation.fit_p_value",
+        "signal.paco_r2",
+        "signal.paco_p_value",
+        "signal.parafit_p_value",
+    }
     assert expected <= checked_numbers(browser, folder)
     assert each(browser, ".warnings li", "e.textContent") == summary["warnings"] != []
 
@@ -149,7 +154,7 @@ def test_a_report_with_dates_has_both_counts_and_both_figures(browser):
     assert {f"reconciliation.{path}" for path in paths} <= checked_numbers(browser, folder)
     tables = ":is(#reconciliation, #splits, #parameters) .wide:has(table)"
     assert each(browser, tables, "e.scrollWidth - e.clientWidth") == [0, 0, 0]
-    assert "without. The interval" in each(browser, ".questions dd", "e.innerText")[2]
+    assert "from the shapes alone" in each(browser, ".questions dd", "e.innerText")[2]
     assert_no_label_is_clipped(browser)
     assert each(browser, "script, img, i", "e.type") == ["application/json", "module"]
     hints = "".join(each(browser, "#figure-reconciliation circle", "e.textContent"))

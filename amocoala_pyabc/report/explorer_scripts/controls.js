@@ -7,7 +7,8 @@ const [viewport, panel, search, hits] = ["view", "panel", "search", "hits"].map(
   byId(`explorer-${name}`),
 );
 const introduction = [...panel.children];
-const view = { root: 0, clade: 0, isOpen: host.parent.map(() => true), minSupport: 0, timeUnit: "" };
+const isOpen = host.parent.map(() => true);
+const view = { root: 0, clade: 0, isOpen, minSupport: 0, timeUnit: "", trait: traits[0] };
 let [selected, zoom, shown] = [null, 1, null];
 
 const figureWidth = () => Math.max(viewport.clientWidth, NARROWEST);
@@ -32,7 +33,7 @@ function redraw() {
   viewport.replaceChildren(shown.figure);
   applyZoom();
   viewport.scrollTo(scrollLeft, scrollTop);
-  byId("explorer-key").replaceChildren(drawKey(notes(shown), figureWidth()));
+  byId("explorer-key").replaceChildren(drawKey(notes(shown), figureWidth(), view.trait));
   const hadFocus = panel.contains(document.activeElement);
   panel.replaceChildren(...(selected ? panelOf(selected, shown.layout) : introduction));
   if (hadFocus) panel.focus({ preventScroll: true });
@@ -80,7 +81,7 @@ function select(side, node) {
 
 function save() {
   const drawn = drawHistory(view, figureWidth(), null);
-  const [figure, key] = [drawn.figure, drawKey(notes(drawn), figureWidth())];
+  const [figure, key] = [drawn.figure, drawKey(notes(drawn), figureWidth(), view.trait)];
   const [top, rest] = [figure, key].map((part) => Number(part.getAttribute("height")));
   const below = svg("g", { transform: `translate(0 ${top})` }, [...key.children]);
   const file = sheet(figureWidth(), top + rest, [...figure.children], below);
@@ -179,6 +180,10 @@ byId("explorer-support").addEventListener("input", ({ target }) => {
 });
 byId("explorer-unit")?.addEventListener("input", ({ target }) => {
   view.timeUnit = target.value;
+  redraw();
+});
+byId("explorer-trait")?.addEventListener("change", ({ target }) => {
+  view.trait = traits[target.selectedIndex];
   redraw();
 });
 addEventListener("resize", () => viewport.clientWidth && redraw());

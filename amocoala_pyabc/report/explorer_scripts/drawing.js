@@ -3,6 +3,7 @@
 
 const [LANE, HEADER, MARGIN, FONT, DOT] = [13, 26, 10, 11, 9];
 const FAMILY = "Helvetica, Arial, sans-serif";
+const MOST_KEYS = 20; // more categories are named only beside their hosts
 const SELECTED = "#F0E442";
 const DASHES = { switch: "none", shift: "1.5 2", horizontal_spread: "5 2.5" };
 // By matplotlib's name of the marker, at a radius of 1.
@@ -70,7 +71,7 @@ class Paths extends Map {
 function drawHistory(view, width, selected) {
   const layout = layOut(view);
   const bottom = HEADER + LANE * layout.height;
-  const [labels, right] = tipLabels(layout, width, selected);
+  const [labels, right] = tipLabels(layout, view.trait, width, selected);
   const column = Math.min((right - MARGIN) / layout.columns, 0.7 * LANE);
   const across = (share) => MARGIN + (right - MARGIN) * layout.across(share);
   const down = (node) => HEADER + LANE * layout.middle(node);
@@ -94,7 +95,7 @@ function drawHistory(view, width, selected) {
   return { figure, layout, hidden };
 }
 
-function tipLabels(layout, width, selected) {
+function tipLabels(layout, trait, width, selected) {
   const hosts = layout.rows.map((node) => {
     const [given, tips] = [host.given[node], host.tips[node]];
     const clade = given ? `${given}, ${counted(tips, "host")}` : `${host.tipA[node]} +${tips - 1}`;
@@ -112,12 +113,20 @@ function tipLabels(layout, width, selected) {
   for (const [node, { size }] of inside) {
     symbionts.push({ y: layout.middle(node), words: counted(size, "symbiont"), side: "host", node });
   }
-  const [elements, room] = [[], 0.24 * width];
+  const [elements, room] = [[], (trait ? 0.18 : 0.24) * width];
   let right = width - MARGIN;
-  for (const [title, rows, fill] of [
+  const columns = [
     ["Host", hosts, "#555555"],
     ["Symbiont", symbionts, colours.ink],
-  ]) {
+  ];
+  if (trait) {
+    const rows = layout.rows.map((node) => {
+      const words = trait.below[node].length < 3 ? trait.below[node].join("; ") : "several";
+      return { y: layout.middle(node), words, side: "host", node };
+    });
+    columns.unshift([shortened(trait.name, room), rows, colours.ink]);
+  }
+  for (const [title, rows, fill] of columns) {
     const texts = rows.map(({ words }) => shortened(words, room));
     const wide = texts.reduce((most, one) => Math.max(most, widthOf(one)), 1.1 * widthOf(title));
     right -= wide;
@@ -166,7 +175,9 @@ function hostBands(view, layout, places, selected) {
       d += box(end - 2 * wide(node), down(upper) - tall(upper), end, down(lower) + tall(lower));
     }
     const isChosen = selected?.side === "host" && holds(host, selected.node, node);
-    const plain = host.isResolved[node] ? colours.resolved : colours.band;
+    const [category, other] = view.trait?.below[node] ?? [];
+    const grey = host.isResolved[node] ? colours.resolved : colours.band;
+    const plain = category === undefined || other ? grey : view.trait.colourOf.get(category);
     const title = () => svg("title", {}, described("host", node));
     const fill = isChosen ? paled(SELECTED, 0.6) : plain;
     const band = svg("path", { d, fill, ...clickable("host", node) }, title());
@@ -303,7 +314,7 @@ function ruler(layout, { across, right }, bottom, unit) {
 }
 
 // The key, under the notes that say what the view leaves out.
-function drawKey(notes, width) {
+function drawKey(notes, width, trait) {
   const { sure, likely } = data.levels;
   const symbol = (kind, colour, support) => (at) => mark(kind, at, colour, support);
   const stroke = (look) => ([x, y]) => svg("path", { d: through([x - 6, y], [x + 6, y]), ...look });
@@ -324,6 +335,10 @@ function drawKey(notes, width) {
   }
   if (symbiont.isResolved.includes(1)) {
     groups[3].push(["Symbiont split not in the input", stroke({ stroke: colours.ink, "stroke-dasharray": "1.5 2" })]);
+  }
+  if (trait && trait.colourOf.size <= MOST_KEYS) {
+    const keyOf = ([words, colour]) => [shortened(words, 200), stroke({ stroke: colour, "stroke-width": 9 })];
+    groups.push([...trait.colourOf].map(keyOf));
   }
   const elements = notes.map((note, row) => text(MARGIN, 10 + 15 * row, shortened(note, width - 20)));
   let [x, y] = [MARGIN, 12 + 15 * notes.length];

@@ -6,9 +6,10 @@ const OUTSIDE = 2;
 
 const endsALane = (step) => data.atASplit.includes(step.event) || /link|shift/.test(step.event);
 
-function stepsOf(clade) {
-  if (clade === 0) return steps;
-  const chosen = new Set([splitOf(clade)]);
+const stepsOf = (clade) => (clade === 0 ? steps : stepsFrom(splitOf(clade)));
+
+function stepsFrom(first) {
+  const chosen = new Set([first]);
   for (const step of chosen) step.daughters.forEach((daughter) => chosen.add(daughter));
   return steps.filter((step) => chosen.has(step));
 }

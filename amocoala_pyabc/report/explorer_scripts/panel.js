@@ -42,7 +42,7 @@ function panelOf({ side, node }, layout) {
 }
 
 function aboutHost(node) {
-  const parts = [];
+  const parts = traits.map(({ name, below }) => paragraph(`${name}: ${below[node].join("; ") || "unknown"}`));
   if (isTip(host, node)) {
     parts.push(nodeList("Symbionts", "symbiont", linksOf("host", node).map((step) => step.node)));
   } else if (host.age) parts.push(paragraph(`Age ${rounded(host.age[node])}`));
@@ -58,7 +58,7 @@ function aboutHost(node) {
     "Switches out": switches.filter((s) => within(s.host) && !within(s.recipient)).length,
   };
   const where = isTip(host, node) ? "on this host" : "in this clade and on its stem";
-  return [...parts, countTable(`Events ${where}`, drawn)];
+  return [...parts, countTable(`Events ${where}`, drawn, data.sampled?.host[node])];
 }
 
 function aboutSymbiont(node) {
@@ -71,6 +71,13 @@ function aboutSymbiont(node) {
     table("This split", ["Event", "Support"], supports),
     paragraph("As drawn: ", placeOf(step), `, ${percent(step.support)}`),
   ];
+  if (data.sampled) {
+    const places = data.sampled.places[node].map(([event, branch, support]) => [
+      [`${looks[SPLITS[event]].title} ${SPLITS[event] === "switch" ? "from" : "on"} `, goTo("host", branch)],
+      percent(support),
+    ]);
+    parts.push(table("Its likeliest places", ["Place", "Support"], places));
+  }
   if (symbiont.ages) {
     const { mean, low, high, given } = symbiont.ages;
     const stated = given[node] === null ? "" : `; given as ${rounded(given[node])}`;
@@ -80,7 +87,8 @@ function aboutSymbiont(node) {
   if (symbiont.frequency[node] < 1) {
     parts.push(paragraph(`This clade is in ${percent(symbiont.frequency[node])} of the trees.`));
   }
-  return [...parts, countTable("Events in this clade", countsOf(stepsOf(node), data.kinds))];
+  const drawn = countsOf(stepsFrom(splitOf(node)), data.kinds);
+  return [...parts, countTable("Events in this clade", drawn, data.sampled?.symbiont[node])];
 }
 
 function placeOf({ event, host: branch, recipient }) {
@@ -94,7 +102,12 @@ function countsOf(chosen, kinds) {
   return Object.fromEntries(kinds.map((kind) => [looks[kind].title, count(kind)]));
 }
 
-function countTable(caption, drawn) {
-  const rows = Object.entries(drawn).map(([title, count]) => [title, whole(count)]);
-  return table(caption, ["Event", "As drawn"], rows);
+// `sampled` has the mean and the 90% interval of each count, in the order of `drawn`.
+function countTable(caption, drawn, sampled) {
+  const rows = Object.entries(drawn).map(([title, count], row) => {
+    if (!sampled) return [title, whole(count)];
+    const [mean, low, high] = sampled[row];
+    return [title, mean.toFixed(1), `${whole(low)} to ${whole(high)}`, whole(count)];
+  });
+  return table(caption, ["Event", ...(sampled ? ["Mean", "90%"] : []), "Drawn"], rows);
 }

@@ -22,6 +22,18 @@ const isSplit = (step) => SPLITS.includes(step.event);
 const splitOf = (node) => steps.find((step) => step.node === node && isSplit(step));
 const linksOf = (field, node) => steps.filter((s) => s.event === "link" && s[field] === node);
 
+// For each trait: the categories of all tips below each host node, and the colour of each category.
+const traits = data.traits.map(([name, ofTips]) => {
+  const [tips, below] = [[...ofTips], []];
+  for (let node = host.parent.length - 1; node >= 0; node--) {
+    const own = isTip(host, node) ? tips.pop() : daughtersOf(host, node).flatMap((one) => below[one]);
+    below[node] = [...new Set(own)].sort();
+  }
+  // Steps of the golden angle keep any number of hues apart. They are pale, as lines lie on them.
+  const colourOf = new Map(below[0].map((one, at) => [one, `hsl(${(200 + 137.5 * at) % 360}, 65%, 82%)`]));
+  return { name, below, colourOf };
+});
+
 function commonAncestor(tree, nodes) {
   let clade = nodes[0];
   for (const node of nodes) while (!holds(tree, clade, node)) clade = tree.parent[clade];

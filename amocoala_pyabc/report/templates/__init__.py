@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from ...core.events import EVENTS
+from ...core.phrases import rounded
 from ...data.tanglegram import uncertainty_of
 from ...figures.style import COLOURS, LOOKS, TITLES
 from ...io.description import describe_lengths
@@ -39,7 +40,10 @@ def _environment() -> Environment:
         verdict=verdict, null_phrase=null_phrase, timing_answer=timing_answer
     )
     environment.globals.update(
-        describe_lengths=describe_lengths, findings_of=findings_of, uncertainty_of=uncertainty_of
+        rounded=rounded,
+        describe_lengths=describe_lengths,
+        findings_of=findings_of,
+        uncertainty_of=uncertainty_of,
     )
     environment.filters.update(code_marked=_code_marked, folded=_folded, opening=_opening)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
@@ -54,7 +58,7 @@ def _code_marked(text: str) -> Markup:
 
 def _folded(sections: Markup, unless: bool = False) -> Markup:
     """Each section shows its heading alone until it is clicked."""
-    section = r'(<section id="\w+">)\s*(<h2>.*?</h2>)(.*?)</section>'
+    section = r'(<section id="[\w-]+">)\s*(<h2>.*?</h2>)(.*?)</section>'
     fold = r"\1<details><summary>\2</summary>\3</details></section>"
     return sections if unless else Markup(re.sub(section, fold, str(sections), flags=re.DOTALL))
 
