@@ -39,7 +39,7 @@ OF_RECONCILING = (
     "reading",
     "report",
 )
-OF_DATES = ("dated-coverage", "dated-slices", "dated-speed")
+OF_DATES = ("dated-coverage", "dated-slices", "dated-speed", "dated-errors")
 OF_SIGNAL = ("paco", "paco-large", "paco-share", "paco-nulls", "screen")
 PARTS = QUICK + OF_STARTING + OF_ABC + OF_RECONCILING + OF_DATES + OF_SIGNAL
 
@@ -92,6 +92,7 @@ def main(
             "dated-coverage": dated.coverage(work),
             "dated-slices": dated.slices(data, work),
             "dated-speed": dated.speed(data, work),
+            "dated-errors": dated.own_errors(work),
             "uncertain": reconciliation.uncertain(data),
             "congruence": congruence.false_positives(),
             "reconcile": reconciliation.speed(data, work),

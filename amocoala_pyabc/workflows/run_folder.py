@@ -14,6 +14,7 @@ from ..core.outputs import OutputFolder
 from ..data.tanglegram import Tanglegram
 from ..figures.ages import ages
 from ..figures.canvas import rendered
+from ..figures.fit import fit
 from ..figures.sheet import history_pdf
 from ..io.history_files import annotated_nexus_text, recphyloxml_text
 from ..io.labels import csv_text
@@ -133,6 +134,9 @@ class _Outputs:
             yield "history.pdf", history_pdf(result)
             if result.reconciliation.dates:
                 yield "ages.pdf", rendered(partial(ages, result), "pdf")
+            if result.reconciliation.fit is not None:
+                check = partial(fit, result, method="reconciliation")
+                yield "fit.pdf", rendered(check, "pdf", in_helvetica=True)
         if not self._has_signal:
             self._has_signal = True
             yield from signal_files(result.data, result.signal)

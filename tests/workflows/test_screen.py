@@ -170,7 +170,7 @@ def test_with_dates_the_report_names_the_model_and_an_unrooted_clade_is_told_to_
     timing = pd.read_csv("out/clades.csv", index_col="clade")["timing"].dropna().to_dict()
     assert amocoala(f"{command} -o one --only rooted --dates shared {FLAGS}").exit_code == 0
     assert timing == {"rooted": (word := amo.open_result("one").reconciliation.timing)}
-    assert outcome.stdout.count(word) == 1 and f"<td>{VERDICTS[word]}</td>" in html
+    assert outcome.stdout.count(word) == 1 and f">{VERDICTS[word]}</td>" in html
 
 
 def test_dated_rows_that_were_stored_without_a_timing_test_say_so(monkeypatch):
@@ -179,7 +179,13 @@ def test_dated_rows_that_were_stored_without_a_timing_test_say_so(monkeypatch):
     outcome = amocoala(f"{write(*study(2))} -o out --dates shared {FLAGS}")
     assert "2 clades of this screen had no timing test" in outcome.stderr
     html = Path("out/report.html").read_text("utf-8")
-    assert html.count("<td>Not tested</td>") == 2 and "by the ages alone" not in html
+    assert html.count(">Not tested</td>") == 2 and "by the ages alone" not in html
+
+
+def test_a_dated_clade_whose_ages_are_offset_gets_a_warning(monkeypatch):
+    monkeypatch.setattr(rows, "row_of", lambda *_: {"paco_r2": 1, "timing": "offset"})
+    [warning] = amo.screen(HOST, *study(1), **QUICK, dates="shared").warnings
+    assert warning.startswith("In 1 clade, such as 'copy', the splits keep step")
 
 
 def test_clades_that_are_all_too_large_for_the_dated_model_are_refused(monkeypatch):

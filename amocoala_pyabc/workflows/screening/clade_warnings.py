@@ -10,6 +10,7 @@ import numpy as np
 from ...core.phrases import counted, shown
 from ...data.tanglegram import Tanglegram, uncertainty_of
 from ...io.clades import Clade
+from ...methods.reconciliation.timing import OFFSET
 from ...methods.signal.estimate import SIGNIFICANT
 from ...methods.signal.p_values import q_values
 from ...results.screen import TESTS, Screen
@@ -30,6 +31,12 @@ def clade_warnings(screen: Screen, clades: Sequence[Clade], rows: Sequence[Row])
     texts += [(clade.name, text) for clade in clades for text in clade.changes]
     noted = counted(int((table["notes"] != "").sum()), "clade")
     yield from _by_kind("notes", f"{noted} came with notes", texts)
+    if "timing" in table and len(offset := table["clade"][table["timing"] == OFFSET]):
+        yield (
+            f"In {counted(len(offset), 'clade')}, such as {shown(offset.iloc[0])}, the splits keep "
+            "step with the hosts' but at other ages. The units or calibrations may differ, or the "
+            "symbionts came later. Do not quote those splits as cospeciations until you know why."
+        )
     if "timing" in table and (untested := int((table["timing"][is_usable] == "").sum())):
         yield (
             f"The release that analysed {counted(untested, 'clade')} of this screen had no timing "
