@@ -17,7 +17,7 @@ from .run import run_and_tell
 def command(**options: Any) -> None:
     """Find what happened at each split of the symbiont tree, and how sure that is.
 
-    DIR gets report.html, history.pdf, fit.pdf, events.csv, switches.csv, spreads.csv, and the history as
-    history.xml and symbiont.tre. With --dates, it also gets ages.pdf.
+    DIR gets report.html, history.pdf, fit.pdf, events.csv, switches.csv, spreads.csv, and the
+    history as history.xml and symbiont.tre. With --dates, it also gets ages.pdf.
     """
     run_and_tell(method="reconciliation", **options)

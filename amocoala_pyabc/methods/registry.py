@@ -7,6 +7,8 @@ from .interface import Method
 from .published.settings import PublishedSettings
 from .reconciliation.settings import ReconciliationSettings
 
+# A file of the user's under one of these names stops a run from starting. Other outputs are then
+# left out with a warning, so a new one needs no entry.
 _HISTORY_FILES = (
     *("events.csv", "hosts.csv", "switches.csv", "spreads.csv", "roots.csv", "trees.csv"),
     *("history.pdf", "history.xml", "symbiont.tre"),

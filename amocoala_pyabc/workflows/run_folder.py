@@ -135,8 +135,7 @@ class _Outputs:
             if result.reconciliation.dates:
                 yield "ages.pdf", rendered(partial(ages, result), "pdf")
             if result.reconciliation.fit is not None:
-                check = partial(fit, result, method="reconciliation")
-                yield "fit.pdf", rendered(check, "pdf", in_helvetica=True)
+                yield "fit.pdf", rendered(partial(fit, result, method="reconciliation"), "pdf")
         if not self._has_signal:
             self._has_signal = True
             yield from signal_files(result.data, result.signal)

@@ -71,9 +71,6 @@ class Signal:
         """The entry `signal` of `summary.json`."""
         return {name: getattr(self, name) for name in _SUMMARY + _OF_GROUPS}
 
-    def _note(self) -> str:
-        return signal_line(self)
-
     def __repr__(self) -> str:
         warnings = (f"Warning: {text}" for text in self.warnings)
         return "\n".join([signal_text(self), *self.notes, *warnings])
