@@ -83,7 +83,15 @@ def test_every_option_has_its_help():
 FUNCTIONS = [name for name in amo.__all__ if inspect.isfunction(getattr(amo, name))]
 
 
-@pytest.mark.parametrize("name", [n for n in FUNCTIONS if "Example:" in getattr(amo, n).__doc__])
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_function_explains_each_parameter_and_what_it_returns(name):
+    function = getattr(amo, name)
+    explained = re.search(r"^Parameters:(.*)^Returns:", inspect.getdoc(function), re.S | re.M)[1]
+    names = re.findall(r"^    \**(\w+): \S", explained, re.M)
+    assert names == list(inspect.signature(function).parameters)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_the_example_of_a_public_function_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("Agg")

@@ -41,7 +41,7 @@ class Method(NamedTuple):
     name: str
     title: str
     settings: type[Settings]
-    outputs: tuple[str, ...]  # the files that it adds to the folder of a run
+    outputs: tuple[str, ...]  # the files whose names must be free for a run to start
     takes_sampler: bool = False
     goes_first: bool = False  # it is quick, so its answer should not wait for the others
 
