@@ -43,7 +43,7 @@ class AbcEstimate(Estimate):
         self.accepted = vectors.join(scores).reset_index(drop=True).rename_axis(columns=None)
         self._vectors, self._weights = vectors.to_numpy(float), scores["weight"].to_numpy(float)
 
-    def _sparse_prior_cautions(self) -> Iterator[str]:
+    def _sparse_prior_warnings(self) -> Iterator[str]:
         """For a weighted run that release 1.0 stored."""
         prior = self._database.get("settings")["prior"]
         is_mended = self._method in self._database.get("near_zero_proposals", [])

@@ -115,7 +115,7 @@ class Estimate(ABC):
         """By the name of their file."""
 
     @abstractmethod
-    def _cautions(self, data: Tanglegram) -> Iterator[str]:
+    def _warnings(self, data: Tanglegram) -> Iterator[str]:
         """What a reader should be told before trusting the answer."""
 
     @abstractmethod

@@ -75,7 +75,7 @@ class Result:
                 cause = stalls.get(method, "Go on with --resume, unless it is still running.")
                 yield f"The {method} method {state}. {cause}"
         for estimate in self._estimates.values():
-            yield from estimate._cautions(self.data)
+            yield from estimate._warnings(self.data)
         if self.published and self.calibrated:
             yield from _disagreement(self.published, self.calibrated)
 

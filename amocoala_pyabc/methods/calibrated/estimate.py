@@ -99,14 +99,14 @@ class CalibratedEstimate(AbcEstimate):
         fit = "" if self.fit_p_value is None else f" Fit p-value {self.fit_p_value:.2g}."
         return f"effective sample size {self.effective_sample_size:.0f}.{fit}"
 
-    def _cautions(self, data: Tanglegram) -> Iterator[str]:
+    def _warnings(self, data: Tanglegram) -> Iterator[str]:
         if not self._is_own and data.multiple_associations > MANY_ASSOCIATIONS * data.n_symbionts:
             yield (
                 "With this many multiple associations, spreads copy much of your own symbiont tree "
                 "into each simulation. The calibrated intervals can then be too narrow, and lean "
                 "from cospeciation toward loss. Measure that with `amocoala calibrate`."
             )
-        yield from self._sparse_prior_cautions()
+        yield from self._sparse_prior_warnings()
         if self._misfits:
             yield " ".join(filter(None, self._words_of_misfit()))
         if self.finished and self._resolution > WIDEST_EPSILON:

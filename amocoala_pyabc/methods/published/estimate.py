@@ -47,9 +47,9 @@ class PublishedEstimate(AbcEstimate):
         effective = f" Effective sample size {self.effective_sample_size:.0f}."
         return note + effective * self._settings["weighted"]
 
-    def _cautions(self, data: Tanglegram) -> Iterator[str]:
+    def _warnings(self, data: Tanglegram) -> Iterator[str]:
         if self._settings["weighted"]:
-            yield from self._sparse_prior_cautions()
+            yield from self._sparse_prior_warnings()
         size, effective = len(self.accepted), self.effective_sample_size
         if effective < size / 4:
             yield (

@@ -316,7 +316,7 @@ class ReconciliationEstimate(Estimate):
         mode = f"dates {self.dates}; " if self.dates else ""
         return f"{mode}{size}{note}."
 
-    def _cautions(self, data: Tanglegram) -> Iterator[str]:
+    def _warnings(self, data: Tanglegram) -> Iterator[str]:
         return warnings_of(self._findings, data)
 
 
