@@ -1,4 +1,4 @@
-"""The sum over all histories, as `docs/reconciliation.md` states it, in any kind of number."""
+"""The sum over all histories, as `docs/models.md` states it, in any kind of number."""
 
 import math
 from typing import Any

@@ -17,7 +17,7 @@ class DPTables(NamedTuple):
     """A row holds a number for each host arc, about one symbiont subtree.
 
     Rows are kept in slots, which a pass reuses unless all rows are wanted. P, F, W and E are the
-    symbols of `docs/reconciliation.md`.
+    symbols of `docs/models.md`.
     """
 
     classes: int  # 0 if no symbiont can spread
