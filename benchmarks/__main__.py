@@ -15,13 +15,16 @@ from . import (
     congruence,
     dated,
     first_run,
+    fit,
     known_histories,
     own_simulator,
     paco,
+    predictors,
     reading,
     reconciliation,
     report,
     screen,
+    study_design,
     vectors,
 )
 from .measuring import Row
@@ -38,10 +41,14 @@ OF_RECONCILING = (
     "least-cost",
     "reading",
     "report",
+    "fit",
+    "fit-share",
+    "design",
 )
 OF_DATES = ("dated-coverage", "dated-slices", "dated-speed", "dated-errors")
 OF_SIGNAL = ("paco", "paco-large", "paco-share", "paco-nulls", "screen")
-PARTS = QUICK + OF_STARTING + OF_ABC + OF_RECONCILING + OF_DATES + OF_SIGNAL
+OF_PREDICTORS = ("predictor-power", "predictor-speed")
+PARTS = QUICK + OF_STARTING + OF_ABC + OF_RECONCILING + OF_DATES + OF_SIGNAL + OF_PREDICTORS
 
 
 @click.command()
@@ -87,6 +94,9 @@ def main(
             "own-simulator": own_simulator.coverage(),
             "reading": reading.tree_samples(work),
             "report": report.in_a_browser(data, work),
+            "fit": fit.failures(data, work),
+            "fit-share": fit.share_of_time(data),
+            "design": study_design.by_design(work),
             "coverage": reconciliation.coverage(),
             "known": known_histories.by_scene(data, work, empress),
             "dated-coverage": dated.coverage(work),
@@ -97,6 +107,8 @@ def main(
             "congruence": congruence.false_positives(),
             "reconcile": reconciliation.speed(data, work),
             "least-cost": reconciliation.cost_speed(data, work, empress),
+            "predictor-power": predictors.power(data, work),
+            "predictor-speed": predictors.speed(data, work),
             "paco": paco.beside_r(data / "field"),
             "paco-large": paco.whole_command(data / "field", work),
             "paco-share": paco.share_of_reconcile(work),
