@@ -1,4 +1,4 @@
-# The three public functions. Their help is in man/.
+# The functions that run an analysis. Their help is in man/.
 
 amo_reconcile <- function(host, symbiont = NULL, links = NULL, ..., output = NULL) {
   run <- run_analysis("reconcile", host, symbiont, links, list(...), output)
@@ -23,6 +23,17 @@ amo_screen <- function(host, symbionts, links, ..., output = NULL) {
   screen_result(run, if (!is_rerooted) single_tree(symbionts))
 }
 
+amo_simulate <- function(host, symbiont = NULL, links = NULL, parameters, ..., n = 1, output = NULL) {
+  options <- list(..., parameter = parameters, n = n)
+  run <- run_analysis("simulate", host, symbiont, links, options, output)
+  tables <- list(simulations = parse_table(run, run$lines))
+  if (has_file(run, "true_events.csv")) {
+    tables$true_events <- read_table(run, "true_events.csv")
+    names(tables$true_events)[names(tables$true_events) == "node"] <- "name"
+  }
+  lapply(tables, function(table) `[[<-`(table, "file", value = file.path(run$folder, table$file)))
+}
+
 # Writes the inputs, runs the command, and returns what the readers of its folder need.
 run_analysis <- function(subcommand, host, symbiont, links, options, output) {
   if (is.null(output)) output <- tempfile("amocoala-")
@@ -30,10 +41,10 @@ run_analysis <- function(subcommand, host, symbiont, links, options, output) {
   if (is.null(options[["seed"]]) && !isTRUE(options[["resume"]])) {
     options[["seed"]] <- sample.int(.Machine$integer.max, 1) # so that set.seed() works
   }
-  flags <- as_flags(options)
   scratch <- tempfile("amocoala-input-")
   dir.create(scratch)
   on.exit(unlink(scratch, recursive = TRUE))
+  flags <- as_flags(with_trait_files(options, scratch))
 
   tips <- c(tree_labels(host), tree_labels(symbiont))
   if (is.null(symbiont) && is.null(links) && is_path(host)) {

@@ -3,8 +3,10 @@
 SECONDS_TO_SAVE <- 30
 EXIT_BAD_INPUT <- 2
 SWITCHES <- c("repair", "prune_hosts", "overwrite", "resume", "quiet")
-REPEATED_OPTIONS <- c("host_outgroup", "symbiont_outgroup", "host_column", "symbiont_column")
-NAMED_OPTIONS <- c("fix") # repeated too, as NAME=VALUE
+REPEATED_OPTIONS <- c(
+  "host_outgroup", "symbiont_outgroup", "host_column", "symbiont_column", "predictor"
+)
+NAMED_OPTIONS <- c("fix", "parameter") # repeated too, as NAME=VALUE
 
 fail <- function(..., class = NULL) {
   # R would cut a list of problems short after 1,000 bytes. This is the most that it allows.
@@ -64,10 +66,10 @@ as_flag <- function(name, value) {
     }
     text <- paste(text, collapse = ",")
   }
-  unmarked(paste0(flag, "=", text))
+  unmarked(if (name == "n") c("-n", text) else paste0(flag, "=", text))
 }
 
-# Returns the command's answer as `text`, and its `warnings`. No shell is involved.
+# Returns the command's `lines`, any prose in them as `text`, and its `warnings`. No shell is involved.
 run_command <- function(arguments, scratch, labels) {
   # Files, because processx would convert the text of a pipe to the locale's few characters.
   answer <- file.path(scratch, "stdout")
@@ -99,7 +101,8 @@ run_command <- function(arguments, scratch, labels) {
     fail("The amocoala command ended with status ", status, ".", last_words)
   }
   text <- whole_lines(answer)
-  list(text = in_r(text[!startsWith(text, "Report: ")]), warnings = warnings)
+  prose <- if (!arguments[1] %in% c("histories", "simulate")) text[!startsWith(text, "Report: ")]
+  list(lines = text, text = if (!is.null(prose)) in_r(prose), warnings = warnings)
 }
 
 # R puts the system's libraries first. The command's Python would then load the system's libpython

@@ -10,7 +10,7 @@ reworded <- function(text, scratch, labels) {
   flag <- paste0(r"{(?<![^\s('`])(?:--[a-z]+(?:-[a-z]+)*}", value, r"{|-o(?= ))}")
   places <- gregexpr(paste0(skip_labels, "|", flag), text, perl = TRUE)
   regmatches(text, places) <- lapply(regmatches(text, places), as_arguments)
-  text <- gsub("`amocoala (reconcile|signal|screen)`", "amo_\\1()", text)
+  text <- gsub("`amocoala (reconcile|signal|screen|simulate)`", "amo_\\1()", text)
   with_plain_labels(text, labels)
 }
 

@@ -4,9 +4,7 @@
 SPLIT_COLOURS <- c(cospeciation = "#0072B2", duplication = "#E69F00", switch = "#D55E00")
 
 plot.amocoala_result <- function(x, ..., pie_cex = min(0.8, 3 / sqrt(nrow(x$events)))) {
-  if (is.null(x[["events"]])) {
-    refuse("Only a reconciliation can be plotted. browseURL(x$report) has this result's figures.")
-  }
+  require_reconciliation(x)
   tree <- x$symbiont_tree
   tips <- length(tree$tip.label)
   # The rows below the first tip are for the legend.

@@ -1,9 +1,11 @@
 # The command's folder as data frames.
 
 LABEL_COLUMNS <- c(
-  "node", "parent", "tip_a", "tip_b", "host", "symbiont", "donor", "recipient", "clade"
+  "node", "parent", "tip_a", "tip_b", "host", "symbiont", "donor", "recipient", "clade",
+  "name", "predictor", "column"
 )
-TEXT_COLUMNS <- c("tree", "event", "notes", "problem")
+WORD_COLUMNS <- c("tree", "event", "best_event", "timing", "file")
+MESSAGE_COLUMNS <- c("notes", "problem")
 
 reconciliation_result <- function(run, host, symbiont) {
   trees <- read_table(run, "trees.csv")
@@ -24,6 +26,12 @@ reconciliation_result <- function(run, host, symbiont) {
     events = by_node(node_first(table("events.csv"), number$symbiont)),
     counts = count_table(summary$reconciliation$counts),
     undated_counts = count_table(summary$reconciliation$undated_counts),
+    ages_alone_counts = count_table(summary$reconciliation$ages_alone_counts),
+    free_error_counts = count_table(summary$reconciliation$free_error_counts),
+    timing = summary$reconciliation[["timing"]],
+    fit = fit_table(summary$reconciliation[["fit"]]$statistics),
+    places = if (has_file(run, "places.csv")) node_first(table("places.csv"), number$symbiont),
+    host_switches = if (has_file(run, "host_switches.csv")) table("host_switches.csv"),
     hosts = by_node(node_first(table("hosts.csv"), number$host)),
     switches = table("switches.csv"),
     spreads = table("spreads.csv"),
@@ -86,6 +94,7 @@ with_nodes <- function(table, number) {
 
 # ggtree joins a table to a tree by its column `node`.
 node_first <- function(table, number) {
+  names(table)[names(table) == "name"] <- "label" # the clade's name in the user's tree
   names(table)[names(table) == "node"] <- "name"
   cbind(node = number(table$name), table)
 }
@@ -98,11 +107,21 @@ count_table <- function(counts) {
   data.frame(event = names(counts), mean = values[1, ], low = values[2, ], high = values[3, ])
 }
 
+fit_table <- function(statistics) {
+  if (length(statistics)) {
+    rows <- lapply(statistics, function(row) as.data.frame(lapply(row, function(x) c(x, NA)[1])))
+    data.frame(statistic = names(rows), do.call(rbind, unname(rows)))
+  }
+}
+
 # One row, with NA for a test that was not made.
 test_table <- function(summary) {
   wanted <- c("paco_ss", "paco_r2", "paco_p_value", "parafit", "parafit_p_value")
-  if (!is.null(summary$reconciliation)) wanted <- c(wanted, "least_cost", "congruence_p_value")
+  if (!is.null(summary$reconciliation)) {
+    wanted <- c(wanted, "least_cost", "congruence_p_value", "fit_p_value")
+  }
   found <- c(summary[["signal"]], summary$reconciliation)
+  wanted <- c(wanted, grep("_unrestricted$", names(Filter(length, found)), value = TRUE))
   as.data.frame(sapply(wanted, function(name) c(found[[name]], NA_real_)[1], simplify = FALSE))
 }
 
@@ -123,21 +142,24 @@ read_summary <- function(run) {
   jsonlite::parse_json(json, simplifyVector = TRUE, bigint_as_char = TRUE)
 }
 
+read_table <- function(run, name) parse_table(run, read_output(run, name))
+
 # The column decides the type, and never its content: a tip may be called NA, T or 001.
-read_table <- function(run, name) {
-  table <- utils::read.csv(
-    text = read_output(run, name), colClasses = "character", na.strings = character()
-  )
+parse_table <- function(run, lines) {
+  table <- utils::read.csv(text = lines, colClasses = "character", na.strings = character())
   keys <- label_key(run$labels)
   table[] <- Map(function(cells, column) {
     if (column == "in_input") {
       return(as.logical(cells))
     }
-    if (!column %in% c(LABEL_COLUMNS, TEXT_COLUMNS)) {
+    if (column %in% WORD_COLUMNS) {
+      return(cells)
+    }
+    if (!column %in% c(LABEL_COLUMNS, MESSAGE_COLUMNS)) {
       return(as.numeric(cells))
     }
     cells <- sub("^'('*[-=+@])", "\\1", cells) # the guard against formulas in spreadsheets
-    if (column %in% TEXT_COLUMNS) {
+    if (column %in% MESSAGE_COLUMNS) {
       return(as_given(reworded(cells, run$scratch, run$labels), run$labels))
     }
     own <- run$labels[match(cells, keys)]
