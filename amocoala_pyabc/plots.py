@@ -6,6 +6,7 @@ from .figures import style as _style
 from .figures.ages import ages
 from .figures.clusters import clusters
 from .figures.counts import counts
+from .figures.effects import effects
 from .figures.estimates import estimates
 from .figures.fit import fit
 from .figures.history import history, reconciliation
@@ -23,6 +24,7 @@ __all__ = [
     "ages",
     "clusters",
     "counts",
+    "effects",
     "estimates",
     "fit",
     "history",

@@ -69,7 +69,9 @@ def test_it_has_the_version_of_the_command():
 def test_it_knows_the_options_that_take_no_value_or_are_repeated(constant, kind):
     code = "".join(path.read_text("utf-8") for path in PACKAGE.glob("R/*.R"))
     listed = " ".join(re.findall(rf"^{constant} <- c\((.*?)\)", code, re.M | re.S))
-    commands = [main.get_command(None, name) for name in ("reconcile", "signal", "screen", "simulate")]
+    commands = [
+        main.get_command(None, name) for name in ("reconcile", "signal", "screen", "simulate")
+    ]
     options = [p for command in commands for p in command.params if isinstance(p, click.Option)]
     expected = {p.opts[-1][2:].replace("-", "_") for p in options if getattr(p, kind)}
     assert set(re.findall(r"\w+", listed)) == expected

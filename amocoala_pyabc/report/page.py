@@ -18,6 +18,7 @@ from ..core.outputs import refuse_inputs
 from ..figures.ages import ages
 from ..figures.canvas import PAGE_HEIGHT, TALLEST, rendered
 from ..figures.clusters import clusters
+from ..figures.effects import effects
 from ..figures.estimates import estimates
 from ..figures.fit import fit
 from ..figures.history import example_history, reconciled_figure, simulated_figure
@@ -118,6 +119,8 @@ def _figures(result: Result, drawn: Drawn) -> Drawn:
         drawn["support"] = _Figure(_svg(support, result, PAGE_HEIGHT))
         if result.reconciliation.dates:
             drawn["ages"] = one_figure(ages, result)
+        if result.reconciliation.effects is not None:
+            drawn["effects"] = one_figure(effects, result)
         if result.reconciliation.fit is not None:
             drawn["reconciliation-fit"] = one_figure(_reconciliations_fit, result)
     figures = dict(drawn)

@@ -32,6 +32,8 @@ reconciliation_result <- function(run, host, symbiont) {
     fit = fit_table(summary$reconciliation[["fit"]]$statistics),
     places = if (has_file(run, "places.csv")) node_first(table("places.csv"), number$symbiont),
     host_switches = if (has_file(run, "host_switches.csv")) table("host_switches.csv"),
+    effects = if (has_file(run, "effects.csv")) read_table(run, "effects.csv"),
+    between = if (has_file(run, "between.csv")) read_table(run, "between.csv"),
     hosts = by_node(node_first(table("hosts.csv"), number$host)),
     switches = table("switches.csv"),
     spreads = table("spreads.csv"),

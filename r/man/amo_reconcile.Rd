@@ -68,6 +68,8 @@ amo_reconcile(host, symbiont = NULL, links = NULL, ..., output = NULL)
     estimated error, if the trees stated their own.}
   \item{fit}{The check of fit: each \code{statistic} of the data, and the range that the model
     expects.}
+  \item{effects}{For each \code{predictor}, its effect and odds ratio, with 90\% intervals.}
+  \item{between}{For each \code{column} of categories, the switches from each to each.}
   \item{places}{The likeliest events and hosts of each split.}
   \item{host_switches}{The switches \code{arriving} on each host branch, and \code{leaving} it.}
   \item{hosts}{A row for each split of the host tree.}

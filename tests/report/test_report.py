@@ -2,9 +2,11 @@ import csv
 import io
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from markupsafe import escape
+from matplotlib.figure import Figure
 from result_samples import (
     ODD_LABELS,
     ODD_NAME,
@@ -160,3 +162,23 @@ def test_the_command_prints_the_histories_a_clades_counts_or_a_chance(tmp_path):
     chance = amocoala("histories", tmp_path, "--clade", "S2", "--host-clade", "H2").stdout
     assert float(chance) == found.chance_within("S2", "H2")
     assert "needs --clade" in amocoala("histories", tmp_path, "--host-clade", "H2").stderr
+
+
+@pytest.mark.filterwarnings("ignore:The host tree has no real")
+@pytest.mark.parametrize("categories", [2, 7])
+def test_predictors_add_a_question_a_plot_and_a_table_of_switches(tmp_path, categories):
+    data = amo.load("demo")
+    kinds = [f"<b>{at % categories}" for at in range(data.n_hosts)]
+    traits = pd.DataFrame({"host": data.host.tip_names, "$<i>kind$": kinds})
+    options = {"seed": 1, "histories": 50, "shuffles": 0, "threads": 1}
+    result = amo.reconcile(data, host_traits=traits, predictors=["$<i>kind$"], **options)
+    found, html = result.reconciliation, report_of(result, tmp_path)
+    assert "What steers host switches?" in html.split("</dl>")[0] and not re.search("<[bi]>", html)
+    pairs = found.between("$<i>kind$")
+    *_, mean, low, high = pairs.loc[pairs["mean"].idxmax()]
+    assert f"<td>{mean:.1f} ({low:.0f} to {high:.0f})</td>" in html.split('id="steering"')[1]
+    [panel] = amo.plots.effects(result, Figure().add_subplot()).child_axes
+    [line] = [line for line in panel.lines if line.get_gid() == "effect-0"]
+    assert list(line.get_xdata()) == found.effects.iloc[0][["low", "high"]].tolist()
+    odds = [float(label.get_text()) for label in panel.get_xticklabels()]
+    assert np.log(odds) == pytest.approx(panel.get_xticks(), abs=0.01)

@@ -9,11 +9,14 @@ test_that("the histories answer by number, name and tips, with intervals and tra
   fit <- observed(amo_reconcile(
     host, as_treedata(symbiont, about), data.frame(host = ODD_HOSTS, symbiont = ODD_SYMBIONTS),
     dates = "shared", host_traits = traits, within = "side", histories = 50, shuffles = 9, seed = 1,
-    output = output
+    predictors = list("side", km = stats::dist(stats::setNames((1:8)^2, ODD_HOSTS))), output = output
   ))$result
 
   expect_identical(fit$symbiont_tree, symbiont)
   expect_equal(fit$summary$reconciliation$age_error, 0.1 * sqrt(2), tolerance = 1e-3)
+  expect_identical(fit$effects$predictor, c("side", "km", "host_distance"))
+  expect_equal(fit$effects$odds_ratio, exp(fit$effects$mean))
+  expect_identical(paste(fit$between$donor, fit$between$recipient)[1:2], c("east east", "east west"))
   expect_identical(fit$timing, "most")
   for (counts in fit[c("ages_alone_counts", "free_error_counts")]) {
     expect_identical(counts$event, fit$counts$event)
