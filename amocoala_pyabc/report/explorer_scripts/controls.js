@@ -54,7 +54,8 @@ function zoomBy(factor, x = viewport.clientWidth / 2, y = viewport.clientHeight 
 function show(root, clade) {
   Object.assign(view, { root, clade });
   openClade(view, root, Infinity);
-  if (layOut(view).height > MOST_ROWS * (1 + BETWEEN_BANDS)) openClade(view, root, ROWS_OF_A_SCREEN);
+  if (layOut(view).height > MOST_ROWS * (1 + BETWEEN_BANDS))
+    openClade(view, root, ROWS_OF_A_SCREEN);
   zoom = 1;
   viewport.scrollTo(0, 0);
 }
@@ -98,7 +99,10 @@ const CHANGES = {
   only() {
     const { side, node } = selected;
     if (side === "host") return show(node, 0);
-    const root = commonAncestor(host, stepsOf(node).map((step) => step.host));
+    const root = commonAncestor(
+      host,
+      stepsOf(node).map((step) => step.host),
+    );
     show(isTip(host, root) ? host.parent[root] : root, node);
   },
   toggle() {
@@ -134,7 +138,9 @@ function listHits() {
     });
   }
   found.sort((a, b) => b[2] - a[2]);
-  const items = found.slice(0, MOST_HITS).map(([side, node]) => goTo(side, node, described(side, node)));
+  const items = found
+    .slice(0, MOST_HITS)
+    .map(([side, node]) => goTo(side, node, described(side, node)));
   if (found.length > MOST_HITS) items.push(`and ${whole(found.length - MOST_HITS)} more`);
   if (wanted && !found.length) items.push("No tip or clade has that name.");
   hits.replaceChildren(...items.map((item) => html("li", {}, item)));
@@ -143,7 +149,10 @@ function listHits() {
 function listenForDrags() {
   let [last, moved] = [null, 0];
   viewport.addEventListener("pointerdown", (event) => {
-    [last, moved] = [event.pointerType === "mouse" && shown.figure.contains(event.target) && event, 0];
+    [last, moved] = [
+      event.pointerType === "mouse" && shown.figure.contains(event.target) && event,
+      0,
+    ];
   });
   addEventListener("pointermove", (event) => {
     if (!last || event.buttons !== 1) return (last = null);

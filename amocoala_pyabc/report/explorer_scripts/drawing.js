@@ -16,7 +16,11 @@ const OUTLINES = {
   P: "M-.35-1H.35V-.35H1V.35H.35V1H-.35V.35H-1V-.35H-.35Z",
   h: "M0-1L.87-.5V.5L0 1-.87.5V-.5Z",
 };
-const LEFT_HALVES = { o: "M0-1A1 1 0 0 0 0 1Z", s: "M-.8-.8V.8H0V-.8Z", D: "M0-1.15L-1.15 0 0 1.15Z" };
+const LEFT_HALVES = {
+  o: "M0-1A1 1 0 0 0 0 1Z",
+  s: "M-.8-.8V.8H0V-.8Z",
+  D: "M0-1.15L-1.15 0 0 1.15Z",
+};
 
 const pen = document.createElement("canvas").getContext("2d");
 pen.font = `${FONT}px ${FAMILY}`;
@@ -102,7 +106,8 @@ function tipLabels(layout, trait, width, selected) {
     const words = tips > 1 ? `${clade} (${host.name[node]})` : host.name[node];
     return { y: layout.middle(node), words, side: "host", node };
   });
-  if (layout.hasOutside) hosts.push({ y: OUTSIDE / 2, words: "Other hosts", side: "host", node: 0 });
+  if (layout.hasOutside)
+    hosts.push({ y: OUTSIDE / 2, words: "Other hosts", side: "host", node: 0 });
   const [symbionts, inside] = [[], new Map()];
   for (const step of layout.steps.filter((one) => one.event === "link")) {
     const [band, y] = [layout.band[step.host], layout.middle(step.host) + layout.fromMiddle(step)];
@@ -111,7 +116,12 @@ function tipLabels(layout, trait, width, selected) {
     } else if (band !== NONE) inside.set(band, (inside.get(band) ?? new Set()).add(step.node));
   }
   for (const [node, { size }] of inside) {
-    symbionts.push({ y: layout.middle(node), words: counted(size, "symbiont"), side: "host", node });
+    symbionts.push({
+      y: layout.middle(node),
+      words: counted(size, "symbiont"),
+      side: "host",
+      node,
+    });
   }
   const [elements, room] = [[], (trait ? 0.18 : 0.24) * width];
   let right = width - MARGIN;
@@ -134,7 +144,9 @@ function tipLabels(layout, trait, width, selected) {
     rows.forEach(({ y, words, side, node }, row) => {
       const at = HEADER + LANE * y;
       if (side === selected?.side && node === selected.node) {
-        elements.push(svg("path", { d: box(right - 2, at - 7, right + wide, at + 7), fill: SELECTED }));
+        elements.push(
+          svg("path", { d: box(right - 2, at - 7, right + wide, at + 7), fill: SELECTED }),
+        );
       }
       const label = text(right, at, texts[row], { fill, ...clickable(side, node) });
       if (texts[row] !== words) label.append(svg("title", {}, words));
@@ -207,7 +219,8 @@ function lineages(view, layout, places, selected) {
   const [halo, lines, arrows, marks] = [new Paths(), new Paths(), new Paths(), []];
   const [isSpread, arrivals] = [new Set(), new Map()];
   const isShown = (step) => layout.isOpen(step.host);
-  const isChosen = (step) => selected?.side === "symbiont" && holds(symbiont, selected.node, step.node);
+  const isChosen = (step) =>
+    selected?.side === "symbiont" && holds(symbiont, selected.node, step.node);
   const highlight = (d) => halo.add({ stroke: SELECTED, "stroke-width": 6 }, d);
   let hidden = 0;
   for (const step of layout.steps) {
@@ -305,7 +318,10 @@ function ruler(layout, { across, right }, bottom, unit) {
     }
     if (part > 1) {
       const x = across(shares[part - 1]);
-      paths.add({ stroke: colours.grey, "stroke-dasharray": "4 3" }, through([x, HEADER], [x, bottom + 6]));
+      paths.add(
+        { stroke: colours.grey, "stroke-dasharray": "4 3" },
+        through([x, HEADER], [x, bottom + 6]),
+      );
     }
   }
   paths.add({ stroke: colours.ink }, through([MARGIN, bottom + 2], [right, bottom + 2]));
@@ -317,7 +333,10 @@ function ruler(layout, { across, right }, bottom, unit) {
 function drawKey(notes, width, trait) {
   const { sure, likely } = data.levels;
   const symbol = (kind, colour, support) => (at) => mark(kind, at, colour, support);
-  const stroke = (look) => ([x, y]) => svg("path", { d: through([x - 6, y], [x + 6, y]), ...look });
+  const stroke =
+    (look) =>
+    ([x, y]) =>
+      svg("path", { d: through([x - 6, y], [x + 6, y]), ...look });
   const groups = [
     data.kinds.map((kind) => [looks[kind].title, symbol(kind, looks[kind].colour)]),
     [sure, likely, 0].map((least) => [
@@ -331,20 +350,32 @@ function drawKey(notes, width, trait) {
     [],
   ];
   if (host.isResolved.includes(1)) {
-    groups[3].push(["Host split not in the input", stroke({ stroke: colours.resolved, "stroke-width": 9 })]);
+    groups[3].push([
+      "Host split not in the input",
+      stroke({ stroke: colours.resolved, "stroke-width": 9 }),
+    ]);
   }
   if (symbiont.isResolved.includes(1)) {
-    groups[3].push(["Symbiont split not in the input", stroke({ stroke: colours.ink, "stroke-dasharray": "1.5 2" })]);
+    groups[3].push([
+      "Symbiont split not in the input",
+      stroke({ stroke: colours.ink, "stroke-dasharray": "1.5 2" }),
+    ]);
   }
   if (trait && trait.colourOf.size <= MOST_KEYS) {
-    const keyOf = ([words, colour]) => [shortened(words, 200), stroke({ stroke: colour, "stroke-width": 9 })];
+    const keyOf = ([words, colour]) => [
+      shortened(words, 200),
+      stroke({ stroke: colour, "stroke-width": 9 }),
+    ];
     groups.push([...trait.colourOf].map(keyOf));
   }
-  const elements = notes.map((note, row) => text(MARGIN, 10 + 15 * row, shortened(note, width - 20)));
+  const elements = notes.map((note, row) =>
+    text(MARGIN, 10 + 15 * row, shortened(note, width - 20)),
+  );
   let [x, y] = [MARGIN, 12 + 15 * notes.length];
   for (const group of groups) {
     const needs = ([words]) => widthOf(words) + 28;
-    if (x > MARGIN && x + group.reduce((sum, key) => sum + needs(key), 0) > width) [x, y] = [MARGIN, y + 16];
+    if (x > MARGIN && x + group.reduce((sum, key) => sum + needs(key), 0) > width)
+      [x, y] = [MARGIN, y + 16];
     for (const key of group) {
       if (x + needs(key) > width) [x, y] = [MARGIN, y + 16];
       elements.push(key[1]([x + 6, y]), text(x + 16, y, key[0]));

@@ -72,7 +72,17 @@ function layOut(view) {
   const middle = (node) => (band[node] === NONE ? OUTSIDE / 2 : bandY[band[node]]);
   const fromMiddle = (step) =>
     isOpen(step.host) ? lane[step.number] - (lanes[step.host] - 1) / 2 : 0;
-  const layout = { steps: chosen, band, isOpen, bands, splits, rows, thickness, hasOutside, height };
+  const layout = {
+    steps: chosen,
+    band,
+    isOpen,
+    bands,
+    splits,
+    rows,
+    thickness,
+    hasOutside,
+    height,
+  };
   const drawn = [...jumps, ...chosen.filter((step) => isOpen(step.host))];
   const widest = splits.reduce((most, node) => Math.max(most, lanes[node]), 1);
   const shares = [...drawn.map((step) => step.x), ...splits.map((node) => host.x[node])];
@@ -101,7 +111,11 @@ function stackBands(root, bands, splits, thickness, top) {
 function ageAxis(shares, widest) {
   const oldest = shares.reduce((least, share) => Math.min(least, share), 1);
   const span = Math.min(1.04 * (1 - oldest), 1) || 1;
-  return { across: (share) => Math.max(1 - (1 - share) / span, 0), columns: 110 + 18 * widest, span };
+  return {
+    across: (share) => Math.max(1 - (1 - share) / span, 0),
+    columns: 110 + 18 * widest,
+    span,
+  };
 }
 
 // Events keep their order, and the stretches in which nothing is in view shrink. Host splits get

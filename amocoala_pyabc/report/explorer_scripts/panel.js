@@ -8,7 +8,12 @@ const paragraph = (...children) => html("p", {}, ...children);
 function table(caption, headings, rows) {
   const head = headings.map((heading) => html("th", { scope: "col" }, heading));
   const body = rows.map(([first, ...cells]) =>
-    html("tr", {}, html("th", { scope: "row" }, first), cells.map((cell) => html("td", {}, cell))),
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, first),
+      cells.map((cell) => html("td", {}, cell)),
+    ),
   );
   const parts = [html("caption", {}, caption), html("thead", {}, html("tr", {}, head))];
   return html("table", {}, parts, html("tbody", {}, body));
@@ -42,18 +47,35 @@ function panelOf({ side, node }, layout) {
 }
 
 function aboutHost(node) {
-  const parts = traits.map(({ name, below }) => paragraph(`${name}: ${below[node].join("; ") || "unknown"}`));
+  const parts = traits.map(({ name, below }) =>
+    paragraph(`${name}: ${below[node].join("; ") || "unknown"}`),
+  );
   if (isTip(host, node)) {
-    parts.push(nodeList("Symbionts", "symbiont", linksOf("host", node).map((step) => step.node)));
+    parts.push(
+      nodeList(
+        "Symbionts",
+        "symbiont",
+        linksOf("host", node).map((step) => step.node),
+      ),
+    );
   } else if (host.age) parts.push(paragraph(`Age ${rounded(host.age[node])}`));
   const within = (branch) => holds(host, node, branch);
   const here = steps.filter((step) => isSplit(step) && step.host === node);
   if (here.length) {
-    parts.push(nodeList("Splits drawn on this branch", "symbiont", here.map((step) => step.node)));
+    parts.push(
+      nodeList(
+        "Splits drawn on this branch",
+        "symbiont",
+        here.map((step) => step.node),
+      ),
+    );
   }
   const switches = steps.filter((step) => step.event === "switch");
   const drawn = {
-    ...countsOf(steps.filter((step) => within(step.host)), SPLITS),
+    ...countsOf(
+      steps.filter((step) => within(step.host)),
+      SPLITS,
+    ),
     "Switches in": switches.filter((s) => !within(s.host) && within(s.recipient)).length,
     "Switches out": switches.filter((s) => within(s.host) && !within(s.recipient)).length,
   };
@@ -63,17 +85,29 @@ function aboutHost(node) {
 
 function aboutSymbiont(node) {
   if (isTip(symbiont, node)) {
-    return [nodeList("Hosts", "host", linksOf("node", node).map((step) => step.host))];
+    return [
+      nodeList(
+        "Hosts",
+        "host",
+        linksOf("node", node).map((step) => step.host),
+      ),
+    ];
   }
   const step = splitOf(node);
-  const supports = SPLITS.map((kind, at) => [looks[kind].title, percent(symbiont.support[node][at])]);
+  const supports = SPLITS.map((kind, at) => [
+    looks[kind].title,
+    percent(symbiont.support[node][at]),
+  ]);
   const parts = [
     table("This split", ["Event", "Support"], supports),
     paragraph("As drawn: ", placeOf(step), `, ${percent(step.support)}`),
   ];
   if (data.sampled) {
     const places = data.sampled.places[node].map(([event, branch, support]) => [
-      [`${looks[SPLITS[event]].title} ${SPLITS[event] === "switch" ? "from" : "on"} `, goTo("host", branch)],
+      [
+        `${looks[SPLITS[event]].title} ${SPLITS[event] === "switch" ? "from" : "on"} `,
+        goTo("host", branch),
+      ],
       percent(support),
     ]);
     parts.push(table("Its likeliest places", ["Place", "Support"], places));

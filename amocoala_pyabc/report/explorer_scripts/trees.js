@@ -26,11 +26,15 @@ const linksOf = (field, node) => steps.filter((s) => s.event === "link" && s[fie
 const traits = data.traits.map(([name, ofTips]) => {
   const [tips, below] = [[...ofTips], []];
   for (let node = host.parent.length - 1; node >= 0; node--) {
-    const own = isTip(host, node) ? tips.pop() : daughtersOf(host, node).flatMap((one) => below[one]);
+    const own = isTip(host, node)
+      ? tips.pop()
+      : daughtersOf(host, node).flatMap((one) => below[one]);
     below[node] = [...new Set(own)].sort();
   }
   // Steps of the golden angle keep any number of hues apart. They are pale, as lines lie on them.
-  const colourOf = new Map(below[0].map((one, at) => [one, `hsl(${(200 + 137.5 * at) % 360}, 65%, 82%)`]));
+  const colourOf = new Map(
+    below[0].map((one, at) => [one, `hsl(${(200 + 137.5 * at) % 360}, 65%, 82%)`]),
+  );
   return { name, below, colourOf };
 });
 
