@@ -40,8 +40,9 @@ def effects(result: Result, ax: Axes | None = None) -> Axes:
         y, unit = _TOP + height * (rank + 0.5) / len(table), steering.units[str(name)]
         canvas.label(_GAP, y - 4, labels[rank].text, Lettering(style.FONT_SIZE))
         canvas.label(_GAP, y + 5, unit, Lettering(style.FONT_SIZE - 1.5, style.GREY))
-        odds, low, high = (rounded(row[f"odds_{part}"], 2) for part in ("ratio", "low", "high"))
-        canvas.label(right + _GAP, y, f"{odds} ({low}\u2013{high})", Lettering(style.FONT_SIZE))
+        odds, *ends = (rounded(row[f"odds_{part}"], 2) for part in ("ratio", "low", "high"))
+        numbers = "{} ({}\u2013{})".format(odds, *ends)
+        canvas.label(right + _GAP, y, numbers, Lettering(style.FONT_SIZE))
     panel.axvline(0, color=style.INK, lw=0.6, ls="--", zorder=0)
     low, high = min(table["low"].min(), -0.7), max(table["high"].max(), 0.7)
     base = 2 if high - low < _MOST_TICKS * np.log(2) else 10
