@@ -8,6 +8,7 @@ import pytest
 from dated_samples import dated_data, dated_tree
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.data.ages import node_ages, path_lengths
@@ -124,3 +125,19 @@ def test_threads_and_storing_change_nothing():
 def test_two_hosts_and_two_symbionts_can_be_checked():
     fit = checked(amo.Tanglegram("(a,b);", "(x,y);", {"x": "a", "y": "b"}))
     assert fit.p_value > 0.05 and fit.warning is None and np.isfinite(fit.table["z"]).all()
+
+
+@pytest.mark.parametrize(("dates", "model"), [(None, "undated"), ("host", "dated")])
+def test_a_run_with_only_a_reconciliation_draws_its_own_check(dates, model):
+    data = amo.load("demo-dated")
+    result = amo.reconcile(data, dates=dates, seed=1, shuffles=0, histories=100)
+    assert "None of your 22 hosts is empty" in " ".join(result.warnings)
+    table, ax = result.reconciliation.fit, Figure(figsize=(7, 3.5)).add_subplot()
+    assert "median_age" not in table.index and amo.plots.fit(result, ax) is ax
+    assert [text.get_text() for text in ax.texts] == [
+        f"Check of fit: the reconciliation's {model} model"
+    ]
+    marked = [panel.lines[0].get_xdata()[0] for panel in ax.child_axes]
+    assert marked == table["observed"].tolist()
+    with pytest.raises(amo.InputError, match='method="calibrated"'):
+        amo.plots.fit(result, method="calibrated")

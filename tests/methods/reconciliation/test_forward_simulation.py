@@ -19,7 +19,8 @@ from amocoala_pyabc.methods.reconciliation.dated import parameters as dated
 from amocoala_pyabc.methods.reconciliation.dated.simulation import DatedSimulator
 from amocoala_pyabc.methods.reconciliation.fit.statistics import observed_statistics
 from amocoala_pyabc.methods.reconciliation.histories import EVENT, HOST, RECIPIENT
-from amocoala_pyabc.methods.reconciliation.run import model_for
+from amocoala_pyabc.methods.reconciliation.problem import problem_of
+from amocoala_pyabc.methods.reconciliation.sampling import model_for
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
 from amocoala_pyabc.methods.reconciliation.topology import LEFT, TreePair, preorder
 from amocoala_pyabc.methods.reconciliation.undated import weights as undated
@@ -73,7 +74,7 @@ def test_data_and_their_events_come_as_often_as_the_likelihood_says(parameters):
         expected = attempts * math.exp(amo.log_likelihood(data, parameters, dates=dates)) / 2**twins
         gaps.append((len(alike) - expected) / math.sqrt(expected))
 
-        model = model_for(data, ReconciliationSettings(dates=dates)).refined(2)
+        model = model_for(problem_of(data, ReconciliationSettings(dates=dates))).refined(2)
         backtracker = model.backtracker(np.array([*parameters.values()]))
         sampled = backtracker.sample(simulation_seeds(rng, 2000))
         ages = sampled.ages[:, model.trees.symbiont[-1, LEFT]] if dates else np.zeros(2000)
@@ -137,7 +138,7 @@ def test_starting_again_from_the_root_of_a_history_keeps_the_distribution(parame
 @given(st.integers(0, 10**6), st.sampled_from([None, "shared"]))
 def test_any_vector_gives_a_possible_history_with_consistent_counts(seed, dates):
     data, rng = dated_data(seed, most=12)
-    [vector] = model_for(data, ReconciliationSettings(dates=dates)).prior.sample(rng, 1)
+    [vector] = model_for(problem_of(data, ReconciliationSettings(dates=dates))).prior.sample(rng, 1)
     simulator, spreads = simulator_for(data, ONE_HOST if dates else UNDATED), seed % 2 == 0
     if not (made := simulator.simulate(vector, np.uint64(seed), (2, 15), 200, None, spreads)):
         return
