@@ -131,8 +131,9 @@ def test_two_hosts_and_two_symbionts_can_be_checked():
 def test_a_run_with_only_a_reconciliation_draws_its_own_check(dates, model):
     data = amo.load("demo-dated")
     result = amo.reconcile(data, dates=dates, seed=1, shuffles=0, histories=100)
-    is_warned = "None of your 22 hosts is empty" in " ".join(result.warnings)
-    assert is_warned == (result.reconciliation.fit_p_value < 0.05) == bool(dates)
+    warned = " ".join(result.warnings)
+    assert ("check of fit, p =" in warned) == (result.reconciliation.fit_p_value < 0.05)
+    assert not dates or "None of your 22 hosts is empty" in warned
     table, ax = result.reconciliation.fit, Figure(figsize=(7, 3.5)).add_subplot()
     assert "median_age" not in table.index and amo.plots.fit(result, ax) is ax
     assert [text.get_text() for text in ax.texts] == [
