@@ -12,6 +12,7 @@ from ...core import checks
 from ...core.errors import RunError
 from ...core.events import EVENTS
 from ...core.permutations import too_few_permutations
+from ...data.dating_errors import dating_errors
 from ...data.tanglegram import Tanglegram, pruning_warnings
 from ...engine.journal import Journal
 from ...parts.dirichlet import is_uniform
@@ -50,6 +51,8 @@ def prepare(data: Tanglegram, settings: ReconciliationSettings, running: Running
     models = models_for(problem := problem_of(data, settings))
     warnings = models.warnings + pruning_warnings(data)
     warnings += settings.host_traits.warnings if settings.host_traits else []
+    if problem.age_error_is_stated and (errors := dating_errors(data)):
+        warnings += errors.notes
     warnings += too_few_permutations(settings.groups(data.host.tip_names))
     if settings.costs and (settings.fix or not is_uniform(settings.prior)):
         warnings.append("The prior plays no part in the histories of least cost.")

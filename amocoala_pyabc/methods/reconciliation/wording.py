@@ -160,12 +160,9 @@ def _about_dates(findings: Findings) -> Iterator[str]:
         yield _offset(findings)
     if (free := findings.free_error_counts) is not None:
         one, other = (counts.loc["cospeciation"] for counts in (findings.counts, free))
-        are_apart = any(
-            not a["low"] <= b["mean"] <= a["high"] for a, b in [(one, other), (other, one)]
-        )
-        if (are_apart and abs(one["mean"] - other["mean"]) >= 1) or (one["low"] > 0) != (
-            other["low"] > 0
-        ):
+        widest = max(one["high"] - one["low"], other["high"] - other["low"])
+        are_apart = abs(one["mean"] - other["mean"]) > max(widest / 4, 1)
+        if are_apart or (one["low"] > 0) != (other["low"] > 0):
             yield (
                 f"The cospeciations depend on the dating error: {_cospeciations(findings.counts)} "
                 f"with the one that the files state, and {_cospeciations(free)} with one that is "

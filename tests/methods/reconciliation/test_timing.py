@@ -112,6 +112,13 @@ def test_the_files_errors_are_the_default_and_are_stored(tmp_path):
     assert "or free" in amocoala(f"{command} -o {tmp_path}/bad --age-error wide").output
 
 
+def test_a_tree_without_intervals_takes_the_error_of_the_other_and_says_so():
+    data = amo.Tanglegram(HOST, with_intervals(symbionts(), [0.1] * 7), LINKS)
+    result = amo.reconcile(data, **QUICK | {"dates": "relative"})
+    assert result.reconciliation.age_error == pytest.approx(0.141, abs=0.001)
+    assert any("host tree has no dating intervals" in text for text in result.warnings)
+
+
 def test_a_split_that_histories_put_far_from_its_given_age_is_named():
     wrong = symbionts().replace("(D:4.0,E:4.0):4.0", "(D:0.0001,E:0.0001):7.9999")
     result = amo.reconcile(amo.Tanglegram(HOST, wrong, LINKS), age_error=0.1, **QUICK)
@@ -129,4 +136,5 @@ def test_the_herpes_viruses_show_no_evidence_with_their_own_intervals():
     assert "rests on the shapes" in repr(result) and "not show that nothing cosp" in repr(result)
     assert found.age_error == pytest.approx(0.15, abs=0.02) and found.timing == "no evidence"
     assert any("is given as 0.074" in text for text in result.warnings)
+    assert any("depend on the dating error" in text for text in result.warnings)
     assert (found.hosts["name"] != "").sum() == 28
