@@ -21,23 +21,31 @@ from .tables import (
 
 
 @step
-def sum_over_targets(
-    values: np.ndarray, left: np.ndarray, pull: np.ndarray, positions: np.ndarray
-) -> None:
-    """Replace each branch's value by the sum, over all other branches, of value x pull.
+def sum_clades(clades: np.ndarray, pull: np.ndarray, sums: np.ndarray, outside: np.ndarray) -> None:
+    """Prepare `over_targets`, given a value for each branch of a slice at the start of `sums`.
 
-    The pull between two branches is that of their last common split. So one pass up the splits at
-    `positions` sums each clade, and one pass down hands each side the sum of the other.
+    The pull between two branches is that of their last common split. So one pass up the splits
+    sums each clade, and one pass down sums value x pull over all that lies outside each. Both
+    write in order and only read from afar: the other way round takes three times as long.
     """
-    for j in range(len(positions) - 1, -1, -1):
-        own = load(values, positions[j])
-        store(left, j, own)
-        store(values, positions[j], own + load(values, j + 1))
-    store(values, 0, filled(0.0))
-    for j in range(len(positions)):
-        outside, weight = load(values, positions[j]), load(pull, j)
-        store(values, positions[j], outside + weight * load(values, j + 1))
-        store(values, j + 1, outside + weight * load(left, j))
+    count = len(clades)
+    for j in range(count - 2, -1, -1):
+        own = clades[np.uint64(j)]
+        store(sums, count + j, load(sums, own["left"]) + load(sums, own["right"]))
+    store(sums, 2 * count - 1, filled(0.0))
+    store(outside, 0, filled(0.0))
+    for j in range(1, count - 1):
+        mother, sister = clades[j]["split_mother"], clades[j]["split_sister"]
+        store(outside, j, load(outside, mother) + load(pull, mother) * load(sums, sister))
+
+
+@step
+def over_targets(
+    clades: np.ndarray, pull: np.ndarray, sums: np.ndarray, outside: np.ndarray, p: int
+) -> Any:
+    """The sum, over all branches but that at `p`, of value x pull."""
+    mother = clades[p]["mother"]
+    return load(outside, mother) + load(pull, mother) * load(sums, clades[p]["sister"])
 
 
 @kernel
@@ -51,16 +59,17 @@ def fill_host_tables(
     At a host split, U = follow (1 - E[l] E[r]) + (1 - follow) (U[l] + U[r]) / 2. U is used and not
     E, since the likelihood is divided by it and it can be tiny.
     """
-    survival, sums, left = by[0], by[1], by[2]
+    survival, sums, next_sums, outside = by[0], by[1], by[2], by[3]
     follow, sampled = load(rates, FOLLOW), load(rates, SAMPLED)
     d, e = load(rates, DUPLICATION_RATE), load(rates, EXTINCTION_RATE)
     for p in range(slices.living[0]):
         store(survival, p, sampled)
+    positions = slices.split_position
     for i in range(len(slices.living)):
         count, first = slices.living[i], slices.first_cell[i]
-        width, positions = (
+        width, clades = (
             slices.bounds[i + 1] - slices.bounds[i],
-            slices.split_position[: count - 1],
+            slices.clades[first : first + count],
         )
         pull, stops = host.pull[first:], load(stopping[HAZARD], i) * (1 / width)
         s = load(rates, SWITCH_RATE) * (1.0 if count > 1 else 0.0)
@@ -69,20 +78,21 @@ def fill_host_tables(
             store(sums, p, filled(1.0))
         # Three sums over the targets: of 1, of U at the slice's young end, and of U at its middle.
         for stage in range(3):
-            sum_over_targets(sums, left, pull, positions)
+            sum_clades(clades, pull, sums, outside)
             for p in range(count):
                 cell, start = first + p, load(survival, p)
+                targets = over_targets(clades, pull, sums, outside, p)
                 if stage == 0:
-                    store(host.switch_share, cell, s / (load(sums, p) + 1e-300))
-                    store(sums, p, start)
+                    store(host.switch_share, cell, s / (targets + 1e-300))
+                    store(next_sums, p, start)
                     continue
                 own = start if stage == 1 else load(host.survival, cell)
-                switched = load(host.switch_share, cell) * load(sums, p)
+                switched = load(host.switch_share, cell) * targets
                 gains = d * own + switched
                 later = _relax(start, gains + stops * sampled, gains + stops + e, width * stage / 2)
                 if stage == 1:
                     store(host.survival, cell, later)
-                    store(sums, p, later)
+                    store(next_sums, p, later)
                 else:
                     store(survival, p, later)
                     growth = (d - e - 2.0 * d * own - switched) * (width / 2)
@@ -97,6 +107,7 @@ def fill_host_tables(
                         host.mean_decay, cell, where_less(growth, -1e-3, mean, 1.0 + growth * 0.5)
                     )
                     store(host.shift, cell, load(host.switch_share, cell) * (1.0 - own) * width)
+            sums, next_sums = next_sums, sums
         for j in range(count - 2, slices.living[min(i + 1, len(slices.living) - 1)] - 2, -1):
             one, other = load(survival, positions[j]), load(survival, j + 1)
             store(host.extinct, 2 * j, 1.0 - one)

@@ -8,7 +8,7 @@ import numpy as np
 from ....core.compiling import kernel, step
 from ....core.lane_math import LOG_2, exp, exponent, filled, log, normal_cdf, power_of_two
 from ....core.lanes import lane, load, store
-from .extinction import sum_over_targets
+from .extinction import over_targets, sum_clades
 from .slices import TimeSlices
 from .tables import (
     AGE_NOISE,
@@ -93,7 +93,8 @@ def fill_row(
     for the slices lose likelihood and never gain it. `log_age` is NaN if ages are not used.
     """
     by = scratch.by_position
-    value, sums, left = by[0], by[1], by[2]
+    value, young_sums, middle_sums, outside = by[0], by[1], by[2], by[3]
+    positions = slices.split_position
     middle, switched, other = rows.middle[slot], rows.switched[slot], slot + (not is_tip)
     other_middle, other_switched = rows.middle[other], rows.switched[other]
     before, other_before = rows.before_split[slot], rows.before_split[other]
@@ -102,7 +103,7 @@ def fill_row(
     noise, centre = load(rates, AGE_NOISE) * noise_scale, log_age - log(load(rates, AGE_RATIO))
     for i in range(len(slices.living)):
         count, first = slices.living[i], slices.first_cell[i]
-        pull, positions = host.pull[first:], slices.split_position[: count - 1]
+        pull, clades = host.pull[first:], slices.clades[first : first + count]
         early = load(stopping[EARLY_SHARE], i) if is_tip else filled(0.5)
         density = load(scratch.split_density, i) * scale / load(stopping[S_MIDDLE], i)
         for p in range(count):
@@ -116,24 +117,23 @@ def fill_row(
             carried = load(host.decay, cell) * load(value, p)
             young = carried + load(host.mean_decay, cell) * early * events
             store(value, p, carried + events)
-            store(middle, cell, young)
-            store(sums, p, young)
+            store(young_sums, p, young)
             if len(kept_cells):
                 kept_cells[cell, CARRIED], kept_cells[cell, SOURCE] = (
                     lane(carried, 0),
                     lane(events, 0),
                 )
-        sum_over_targets(sums, left, pull, positions)
+        sum_clades(clades, pull, young_sums, outside)
         for p in range(count):
-            cell = first + p
+            cell, targets = first + p, over_targets(clades, pull, young_sums, outside, p)
             half_shift = load(host.mean_decay, cell) * load(host.shift, cell) * 0.5
-            midway = load(middle, cell) + half_shift * load(sums, p)
+            midway = load(young_sums, p) + half_shift * targets
             store(middle, cell, midway)
-            store(sums, p, midway)
+            store(middle_sums, p, midway)
             total = total + midway
-        sum_over_targets(sums, left, pull, positions)
+        sum_clades(clades, pull, middle_sums, outside)
         for p in range(count):
-            cell, targets = first + p, load(sums, p)
+            cell, targets = first + p, over_targets(clades, pull, middle_sums, outside, p)
             store(switched, cell, load(host.switch_share, cell) * targets)
             shifted = load(host.shift, cell) * targets
             store(value, p, load(host.decay, cell) * (load(value, p) + shifted))

@@ -17,6 +17,14 @@ from ..topology import LEFT, PARENT, RIGHT, preorder
 
 #: Takes ages to a scale on which each slice should be 1 wide. It rises, and is 0 at 0.
 SliceScale = Callable[[np.ndarray], np.ndarray]
+#: The host tree above a slice of n branches. Its *clades* are those branches, by position, and then
+#: each older split j as n + j. Entry k of a slice describes branch k, and split k if there is one.
+CLADES = np.dtype(
+    [
+        (name, np.uint16)
+        for name in ("mother", "sister", "left", "right", "split_mother", "split_sister")
+    ]
+)
 
 
 class TimeSlices(NamedTuple):
@@ -31,6 +39,7 @@ class TimeSlices(NamedTuple):
     split_position: np.ndarray  # by split
     log_split_age: np.ndarray  # by split, as given
     log_gap: np.ndarray  # at `first_cell[i] + j`: from the middle of slice i up to split j
+    clades: np.ndarray  # by cell
     position: np.ndarray  # these three are by host node
     first_slice: np.ndarray
     end_slice: np.ndarray  # the first slice that is older than the branch
@@ -83,10 +92,13 @@ def cut_into_slices(
     living = is_alive.sum(axis=1)
     first_cell = np.append(0, np.cumsum(living))
     branch, log_gap = np.empty(first_cell[-1], np.int64), np.zeros(first_cell[-1])
+    clades = np.zeros(first_cell[-1], CLADES)
     for i, first in enumerate(first_cell[:-1]):
         nodes, older = np.flatnonzero(is_alive[i]), split_node[: living[i] - 1]
         branch[first + position[nodes]] = nodes
         log_gap[first : first + len(older)] = np.log(edges[first_slice[older]] - middles[i])
+        in_order = np.append(branch[first : first_cell[i + 1]], older)
+        _describe_clades(host, in_order, clades[first : first_cell[i + 1]])
     origin_chance = np.diff(np.log(edges.clip(*origins))) / math.log(origins[1] / origins[0])
     lengths = np.diff(edges) * living
     time_slices = TimeSlices(
@@ -99,6 +111,7 @@ def cut_into_slices(
         split_position=position[split_node],
         log_split_age=np.log(ages[split_node]),
         log_gap=log_gap,
+        clades=clades,
         position=position,
         first_slice=first_slice[:-1],
         end_slice=end_slice,
@@ -109,6 +122,19 @@ def cut_into_slices(
         np.append(ages, edges[-1])[host[:-1, PARENT]],
     )
     return time_slices, HostTimes(branch, *by_node, np.array(youngest), np.array(oldest))
+
+
+def _describe_clades(host: np.ndarray, nodes: np.ndarray, into: np.ndarray) -> None:
+    """Mothers are numbered as splits. The root's sister is one more clade, which is empty."""
+    count, clade_of = len(into), np.zeros(len(host), np.int64)
+    clade_of[nodes] = np.arange(len(nodes))
+    left, right = clade_of[host[nodes[count:], :PARENT]].T
+    mother, sister = np.zeros(len(nodes)), np.full(len(nodes), len(nodes))
+    mother[left] = mother[right] = np.arange(count - 1)
+    sister[left], sister[right] = right, left
+    into["mother"], into["split_mother"][:-1] = mother[:count], mother[count:]
+    into["sister"], into["split_sister"][:-1] = sister[:count], sister[count:]
+    into["left"][:-1], into["right"][:-1] = left, right
 
 
 def _close_groups(rising_ages: np.ndarray, scale: SliceScale, width: float) -> list[np.ndarray]:

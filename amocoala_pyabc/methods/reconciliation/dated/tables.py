@@ -177,7 +177,7 @@ def make_tables(slices: TimeSlices, symbionts: Symbionts) -> tuple[HostTables, R
     host = HostTables(*(lane_table(size) for size in [cells] * 6 + [2 * hosts]))
     rows = Rows(*(lane_table(slots, size) for size in (cells, cells, 2 * hosts, count, 2)))
     shapes = (
-        (3, hosts),
+        (4, 2 * hosts),
         (count,),
         (cells,),
         (N_CLASSES, cells),
