@@ -74,6 +74,8 @@ class Model(ABC):
     given_ages: np.ndarray | None = None
     #: Whether twice as fine steps would still fit in time and memory.
     can_be_refined: bool = False
+    #: Whether likelihoods take so long that the sampler should go by smaller, bolder rounds.
+    is_costly: bool = False
 
     def __init__(self, problem: Problem) -> None:
         self.trees, self.warnings = problem.trees, list[str]()

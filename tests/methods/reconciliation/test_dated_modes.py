@@ -95,3 +95,16 @@ def test_lengths_that_are_no_times_are_refused(host, dates):
     links = {name.upper(): name for name in host if name.isalpha()}
     with pytest.raises(amo.InputError, match="lengths that are no times"):
         amo.reconcile(amo.Tanglegram(host, host.upper(), links), dates=dates)
+
+
+@pytest.mark.parametrize(("age", "dates"), [(800, "relative"), (15, "shared")])
+def test_the_bolder_rounds_of_a_costly_model_find_the_same_posterior_sooner(age, dates):
+    model = model_of(with_outgroup(age), dates)
+    usual = importance.sample_posterior(model, RunContext(0), 400, 512)
+    model.is_costly = True
+    for seed in range(1, 5):
+        bold = importance.sample_posterior(model, RunContext(seed), 400, 256)
+        assert effective_sample_size(bold.weights) >= 400
+        assert len(bold.weights) < len(usual.weights)
+        assert bold.log_evidence == pytest.approx(usual.log_evidence, abs=0.2)
+        assert bold.weights @ bold.points == pytest.approx(usual.weights @ usual.points, abs=0.25)

@@ -34,7 +34,7 @@ LARGEST_TABLES = 1.2e9
 #: Slices are thin enough if doubling them moves log-likelihoods by no more than these.
 _SPREAD_OF_ERRORS, _ERROR_A_SPLIT = 0.35, 0.03
 _FINEST, _MOST_CELLS_TO_REFINE, _REFINEMENT_FOR_USERS = 16, 6e6, 4
-_CANDIDATE_VECTORS = 10
+_CANDIDATE_VECTORS, _COSTLY_CELLS = 10, 100_000
 #: Ages are rounded to this many digits of the hosts' root, so that their unit changes nothing.
 _DIGITS = 9
 _MODES = {
@@ -113,6 +113,7 @@ class DatedModel(Model):
         )
         self._symbionts = symbionts_of(trees, ages, self._noise_scale)
         self.can_be_refined = self.refinement < _FINEST and self.cells < _MOST_CELLS_TO_REFINE
+        self.is_costly = self.cells > _COSTLY_CELLS
         return self
 
     def require_room(self) -> None:

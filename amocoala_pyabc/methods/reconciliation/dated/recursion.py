@@ -1,4 +1,4 @@
-"""The sum over all dated histories, as `docs/dates.md` states it."""
+"""The sum over all dated histories, as `docs/models.md` states it."""
 
 import math
 from typing import Any

@@ -23,6 +23,10 @@ from .mixture import Mixture
 
 MOST_ROUNDS = 60
 _POINTS_TO_FIT_AN_AXIS = 12
+#: Where likelihoods are costly, fewer place the centre of a proposal, and give its shape.
+_POINTS_TO_CENTRE_AN_AXIS, _POINTS_TO_SHAPE_AN_AXIS = 2, 6
+#: A second call starts at this share of a proposal's power, which its heavy tails suit.
+_POWER_KEPT = 0.7
 _MOST_DRAWS_A_POINT = 20_000
 _LEAST_SHARE, _NEGLIGIBLE_MASS = 0.15, 1e-3
 _POINTS_TO_VERIFY = 8
@@ -45,6 +49,7 @@ class Region:
     power: float = 0.0  # of the likelihood that the proposal was fitted to
     rounds_at_one: int = 0
     mass: float = 1.0
+    is_left: bool = False
 
 
 def sample_posterior(
@@ -57,12 +62,13 @@ def sample_posterior(
     prior = model.prior
     proposals: list[tuple[Mixture, float]] = []
     regions = [] if regions is None else regions
-    starts = [one.proposal for one in regions] or [Mixture.at(*one) for one in prior.starts()]
-    regions[:] = map(Region, starts)
+    resumed = [Region(one.proposal, one.power * _POWER_KEPT) for one in regions]
+    regions[:] = resumed or [Region(Mixture.at(*one)) for one in prior.starts()]
     points, vectors = np.empty((0, prior.dimensions)), np.empty((0, len(model.parameters)))
     log_priors = logs = log_proposed = np.empty(0)
-    shares = _shares(regions)
-    for number in range(MOST_ROUNDS):
+    # The rounds of a costly model are half as large.
+    shares, most_rounds = _shares(regions), MOST_ROUNDS * (1 + model.is_costly)
+    for number in range(most_rounds):
         rng, known, earlier = context.generator("round", number), len(points), len(proposals)
         for region, share in zip(regions, shares, strict=True):
             if share:
@@ -91,9 +97,10 @@ def sample_posterior(
         for label, region in enumerate(regions):
             region.rounds_at_one += region.power == 1
             region.mass = weights[labels == label].sum()
-        effective, power = effective_sample_size(weights), min(one.power for one in regions)
+        effective = effective_sample_size(weights)
+        power = min(1 if one.is_left else one.power for one in regions)
         is_explored = all(region.rounds_at_one for region in regions)
-        is_done = (effective >= enough and is_explored) or number + 1 == MOST_ROUNDS
+        is_done = (effective >= enough and is_explored) or number + 1 == most_rounds
         done = 1 if is_done else min(0.6 * power**0.25 + 0.4 * min(effective / enough, 1), 0.99)
         context.show("posterior", done, f"{len(logs):,} vectors, {effective:,.0f} effective")
         if is_done:
@@ -104,12 +111,14 @@ def sample_posterior(
                 region.power = 1
             elif share:
                 weigh = partial(_weights, np.where(own, log_ratios, -np.inf), logs)
-                needed = _POINTS_TO_FIT_AN_AXIS * prior.dimensions
-                region.power = _highest_power(weigh, region.power, needed)
-                region.proposal = Mixture.fitted(points, weigh(region.power), rng)
+                needed = _POINTS_TO_CENTRE_AN_AXIS if model.is_costly else _POINTS_TO_FIT_AN_AXIS
+                region.power = _highest_power(weigh, region.power, needed * prior.dimensions)
+                fit = _fitted_to_few if model.is_costly else Mixture.fitted
+                region.proposal = fit(points, weigh(region.power), rng)
                 most = _log_evidence_bound(log_ratios[own], logs[own], region.power, prior)
-                if most < log_evidence + math.log(_NEGLIGIBLE_MASS):
-                    region.power, region.rounds_at_one, shares[label] = 1, 1, 0
+                region.is_left = most < log_evidence + math.log(_NEGLIGIBLE_MASS)
+                if region.is_left:
+                    region.rounds_at_one, shares[label] = 1, 0
         if effective >= enough and all(region.rounds_at_one for region in regions):
             context.show("posterior", 1, f"{len(logs):,} vectors, {effective:,.0f} effective")
             break
@@ -124,6 +133,18 @@ def _shares(regions: list[Region], only_unexplored: bool = False) -> np.ndarray:
     is_spared = [only_unexplored or one.mass < _NEGLIGIBLE_MASS for one in regions]
     shares[np.logical_and(is_spared, [one.rounds_at_one for one in regions])] = 0
     return shares / shares.sum()
+
+
+def _fitted_to_few(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Mixture:
+    """A mean takes far fewer points than a covariance, so only the latter gets flatter weights.
+
+    The power can then rise in about half as many rounds.
+    """
+    points, weights = points[weights > 0], weights[weights > 0]
+    flatten = partial(_weights, np.zeros(len(weights)), np.log(weights))
+    flatter = flatten(_highest_power(flatten, 0, _POINTS_TO_SHAPE_AN_AXIS * points.shape[1]))
+    mixture = Mixture.fitted(points, flatter, rng)
+    return mixture._replace(centres=mixture.centres + (weights - flatter) @ points)
 
 
 def _log_evidence_bound(

@@ -1,6 +1,7 @@
 """The posterior and the histories for one pair of trees."""
 
 import math
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
@@ -29,7 +30,9 @@ _BYTES_FOR_TABLES = 2e9
 _VECTORS_TO_CHECK, _ERROR_TO_WARN = 32, 3.0
 
 
-def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples:
+def reconcile_pair(
+    model: Model, histories: int, context: RunContext, start: Sequence[Region] = ()
+) -> Samples:
     """One of many pairs has a small `context.share`, and returns few, evenly weighted vectors."""
     trees, is_small = model.trees, model.cells < _FEW_CELLS
     every_root = model.root_is_unknown
@@ -47,8 +50,8 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples
         chains = run_chains(cast(TopologyModel, model), context, enough)
         draws, effective, unsettled = chains.draws, chains.effective, chains.unsettled
     else:
-        size = 256 if context.share < 1 else 1024 if is_small else 512
-        draws, refinement, is_too_coarse = _refined_posterior(model, context, enough, size)
+        size = 256 if context.share < 1 or model.is_costly else 1024 if is_small else 512
+        draws, refinement, is_too_coarse = _refined_posterior(model, context, enough, size, start)
         model = model.refined(refinement)
         effective = effective_sample_size(draws.weights)
         unsettled = np.zeros(len(model.parameters) + len(DIAGNOSED), bool)
@@ -100,13 +103,13 @@ def reconcile_pair(model: Model, histories: int, context: RunContext) -> Samples
 
 
 def _refined_posterior(
-    model: Model, context: RunContext, enough: float, size: int
+    model: Model, context: RunContext, enough: float, size: int, start: Sequence[Region]
 ) -> tuple[Draws, int, bool]:
     """Sample again, from the last proposals, for as long as the model's steps prove too coarse.
 
     Returns the draws, the refinement that they needed, and whether even that is too coarse.
     """
-    refinement, regions = 1, list[Region]()
+    refinement, regions = 1, list(start)
     while True:
         own = context._replace(prefix=context.prefix + f"(x{refinement}) " * (refinement > 1))
         finer = model.refined(refinement)
