@@ -157,7 +157,10 @@ def _about_dates(findings: Findings) -> Iterator[str]:
     if (dating := findings.record.dating) is None:
         return
     if dating.timing == OFFSET:
-        yield _offset(findings)
+        yield (
+            "The two trees disagree on ages by a common factor, which the model has absorbed. "
+            "Check their units and calibrations before you quote any cospeciation."
+        )
     if (free := findings.free_error_counts) is not None:
         one, other = (counts.loc["cospeciation"] for counts in (findings.counts, free))
         widest = max(one["high"] - one["low"], other["high"] - other["low"])
@@ -174,7 +177,10 @@ def _about_dates(findings: Findings) -> Iterator[str]:
     ages, splits = history.ages, np.flatnonzero(~history.data.symbiont.is_tip)
     # An interval can reach from the given age to a far one, so its ends would hide an outlier.
     shown = {step.node: step.age or 0 for step in history.steps}  # a node's last step is its split
-    placed = np.array([ages.mean[splits], [shown[node] for node in splits.tolist()]])
+    typical = np.clip(
+        [shown[node] for node in splits.tolist()], ages.low[splits], ages.high[splits]
+    )
+    placed = np.array([ages.mean[splits], typical])
     gaps = abs(np.log(placed * dating.age_ratio / ages.given[splits])).max(axis=0)
     sigmas = dating.age_noise * np.array(dating.noise_scale)[splits]
 

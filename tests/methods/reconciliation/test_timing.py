@@ -57,7 +57,7 @@ def test_later_switches_give_no_evidence_and_need_no_second_fit():
 def test_splits_that_keep_step_at_other_ages_are_an_offset(factor, words):
     result = amo.reconcile(amo.Tanglegram(HOST, symbionts(factor), LINKS), **QUICK)
     assert result.reconciliation.timing == "offset"
-    assert any(words in text and "calibrations" in text for text in result.warnings)
+    assert words in repr(result) and any("calibrations" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize(("dates", "timing"), [("relative", "cannot tell"), (None, None)])
@@ -125,6 +125,11 @@ def test_a_split_that_histories_put_far_from_its_given_age_is_named():
     node = result.reconciliation.events.set_index("tip_b")["node"]["E"]
     [warning] = [text for text in result.warnings if "standard errors" in text]
     assert "1 symbiont split" in warning and f"{node} is given as 0.001" in warning
+
+
+def test_ordinary_errors_raise_no_warning_of_an_outlier():
+    result = amo.reconcile(amo.load("demo-dated"), dates="shared", seed=1, shuffles=0)
+    assert not any("standard errors" in text for text in result.warnings)
 
 
 def test_the_herpes_viruses_show_no_evidence_with_their_own_intervals():
