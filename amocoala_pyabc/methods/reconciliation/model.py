@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -65,6 +65,8 @@ class Model(ABC):
     kinds: ClassVar[tuple[str, ...]] = KINDS
     #: If false, the undated model resolves polytomies for it.
     samples_topologies: ClassVar[bool] = False
+    #: How many vectors `histories` takes in about the time of one.
+    vectors_at_once: ClassVar[int] = 1
 
     prior: PriorTransform
     own_priors = OwnPriors({}, {}, {})
@@ -95,6 +97,14 @@ class Model(ABC):
 
     @abstractmethod
     def backtracker(self, vector: np.ndarray) -> Backtracker: ...
+
+    def histories(self, vectors: np.ndarray, seeds: Sequence[np.ndarray]) -> list[Histories]:
+        """For each vector, one history for each of its own seeds."""
+        return [self.backtracker(one).sample(own) for one, own in zip(vectors, seeds, strict=True)]
+
+    def typical_backtracker(self, vectors: np.ndarray, weights: np.ndarray) -> Backtracker:
+        """It offers the candidates for the history to show, given the posterior."""
+        return self.backtracker(self.typical_vectors(vectors, weights)[0])
 
     def simulator(self) -> ForwardSimulator | None:
         """Runs the model forwards. Without one, its fit is not checked."""

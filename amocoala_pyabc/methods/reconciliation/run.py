@@ -93,12 +93,11 @@ def _by_posterior(problem: Problem, models: Models, context: RunContext) -> tupl
         Samples,
     )
     model = models.chosen.refined(posterior.refinement)
-    vectors = model.typical_vectors(samples.vectors, samples.weights)
     context.show("best history", 0, "choosing")
     summary = summarise(
         problem,
         samples,
-        lambda trees: map(model.on(trees).backtracker, vectors),
+        lambda trees: model.on(trees).typical_backtracker(samples.vectors, samples.weights),
         on_main,
         context,
         model.given_ages,
@@ -147,7 +146,7 @@ def _by_least_cost(problem: Problem, context: RunContext) -> Summary:
     )
     costs = problem.settings.costs_or_usual
     summary = summarise(
-        problem, cheapest, lambda trees: [LeastCostBacktracker(trees, costs)], on_main, context
+        problem, cheapest, lambda trees: LeastCostBacktracker(trees, costs), on_main, context
     )
     return summary._replace(record=partial(summary.record, search=search))
 

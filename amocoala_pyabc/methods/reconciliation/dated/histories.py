@@ -1,18 +1,24 @@
-"""Whole dated histories, with an age for every event, for one vector."""
+"""Whole dated histories, with an age for every event, for some vectors."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from ....core.events import DATED_KINDS
+from ....core.lanes import DOUBLE_LANES
 from ....data.history import Step
 from ....data.tree import Tree
+from ....engine.workers import Threads, map_in_order
 from ....simulation.generator import STATE, simulation_seeds
 from ....simulation.layout import COSPECIATION, DUPLICATION, NONE, SWITCH
 from ..generalists import N_CLASSES
 from ..histories import GAINED, HOST, INHERITED, Histories, add_spreads
 from ..model import Backtracker, Candidates
 from ..topology import PARENT, TreePair, preorder, preorder_numbers, tree_of
-from .backtracking import STEP_COLUMNS, Trace, Weights, backtrack
-from .likelihood import inside_pass
+from .backtracking import STEP_COLUMNS, Trace, Weights, backtrack, date_steps
+from .checkpoints import Checkpoints
 from .slices import HostTimes, TimeSlices
 from .spreads import Spreads, sample_spreads
 from .tables import (
@@ -24,15 +30,19 @@ from .tables import (
     MIDDLE,
     S_MIDDLE,
     Symbionts,
-    make_kept,
 )
 
 _CANDIDATES_A_VECTOR = 100
+#: Steps start with this many rows for each node, and grow by this factor. Unused rows are free.
+_MORE_ROOM = 3
 _SPLITS = COSPECIATION, DUPLICATION, SWITCH
 
 
 class DatedBacktracker(Backtracker):
-    """`vector` is in the unit of the slices, which is `unit` in that of the host tree."""
+    """`vectors` are in the unit of the slices, which is `unit` in that of the host tree.
+
+    It holds no tables: each call computes them, for eight vectors at a time.
+    """
 
     def __init__(
         self,
@@ -40,70 +50,111 @@ class DatedBacktracker(Backtracker):
         slices: TimeSlices,
         times: HostTimes,
         symbionts: Symbionts,
-        vector: np.ndarray,
+        vectors: np.ndarray,
         unit: float,
     ) -> None:
         self.trees, self._slices, self._times, self._symbionts = trees, slices, times, symbionts
-        self._kept, self._unit = make_kept(slices, len(symbionts.plan)), unit
-        _, rates, host = inside_pass(slices, symbionts, vector[None], self._kept)
-        self._rates, stopping = _first_lane(rates.parameters[0]), _first_lane(rates.stopping[0])
-        self._can_stop = rates.can_stop
-        origins = np.repeat(slices.origin_chance / stopping[S_MIDDLE], slices.living)
-        origins *= self._kept.cells[symbionts.plan[-1, 0], :, MIDDLE]
-        self._weights = Weights(
-            self._rates[FOLLOW],
-            self._rates[DUPLICATION_RATE],
-            _first_lane(host.pull),
-            _first_lane(host.switch_share),
-            _first_lane(host.mean_decay),
-            _first_lane(host.extinct),
-            stopping[EARLY_SHARE],
-            np.cumsum(origins / (_first_lane(host.survival) + 1e-300)),
-        )
+        self._vectors, self._unit = vectors, unit
 
-    def sample(self, seeds: np.ndarray) -> Histories:
-        trace, _, spreads = self._sample(seeds)
-        trees, gained = self.trees, np.zeros(len(self.trees.links), np.int64)
-        for tip, own in spreads.items():
-            links = slice(*trees.first_link[tip : tip + 2])
-            gained[links] = own.gained[trees.links[links]]
-        always = np.ones(len(seeds), bool)
-        return Histories(trace.nodes, trace.counts, always, gained, trace.ages * self._unit)
+    def sample(self, seeds: np.ndarray, threads: int = 1) -> Histories:
+        """The vectors get even shares of the seeds, in order."""
+        parts = self.sample_each(np.array_split(seeds, len(self._vectors)), threads)
+        nodes, counts, timely, gained, ages = zip(*parts, strict=True)
+        joined, total = np.concatenate, np.sum(gained, axis=0)
+        return Histories(joined(nodes), joined(counts), joined(timely), total, joined(ages))
+
+    def sample_each(self, seeds: Sequence[np.ndarray], threads: int = 1) -> list[Histories]:
+        """For each vector, the histories of its own seeds."""
+
+        def of_group(rows: np.ndarray) -> list[Histories]:
+            sampled = self._sample(self._vectors[rows], [seeds[row] for row in rows])
+            return [self._histories(*one) for one in sampled]
+
+        groups = np.array_split(np.arange(len(seeds)), math.ceil(len(seeds) / DOUBLE_LANES))
+        return [one for group in map_in_order(Threads(threads), of_group, groups) for one in group]
 
     def candidates(self, rng: np.random.Generator, threads: int = 1) -> Candidates:
-        seeds = simulation_seeds(rng, _CANDIDATES_A_VECTOR)
-        return Candidates(self.sample(seeds), np.zeros(len(seeds)), lambda i: self.steps(seeds[i]))
+        seeds = simulation_seeds(rng, _CANDIDATES_A_VECTOR * len(self._vectors))
+        return Candidates(
+            self.sample(seeds, threads),
+            np.zeros(len(seeds)),
+            lambda i: self.steps(seeds[i], i // _CANDIDATES_A_VECTOR),
+        )
 
-    def _sample(self, seeds: np.ndarray) -> tuple[Trace, int, dict[int, Spreads]]:
+    def _histories(self, trace: Trace, spreads: Iterable[Spreads]) -> Histories:
+        trees, gained = self.trees, np.zeros(len(self.trees.links), np.int64)
+        for tip, own in enumerate(spreads):
+            links = slice(*trees.first_link[tip : tip + 2])
+            gained[links] = own.gained[trees.links[links]]
+        always = np.ones(len(trace.nodes), bool)
+        return Histories(trace.nodes, trace.counts, always, gained, trace.ages * self._unit)
+
+    def _sample(
+        self, vectors: np.ndarray, seeds: Sequence[np.ndarray]
+    ) -> Iterator[tuple[Trace, Iterator[Spreads]]]:
+        """For each of up to eight vectors. Its spreads add to its trace as they are taken."""
         slices, times, symbionts = self._slices, self._times, self._symbionts
-        size, nodes, hosts = len(seeds), len(symbionts.plan), self.trees.host_nodes
-        most_steps = nodes * (2 * len(slices.living) + hosts + 1)  # memory is taken as it is used
-        trace = Trace(
+        checkpoints, root = Checkpoints(slices, symbionts, vectors), symbionts.plan[-1, 0]
+        traces, sizes = [self._empty_trace(len(own)) for own in seeds], [0] * len(seeds)
+        scratch, weights = np.empty((2, self.trees.host_nodes + N_CLASSES)), list[Weights]()
+        for plan in checkpoints.stretches(0, len(symbionts.plan)):
+            weights = weights or [self._weights(checkpoints, lane) for lane in range(len(seeds))]
+            for lane, own in enumerate(seeds):
+                stretch = plan, symbionts.daughters, root, checkpoints.kept(lane), checkpoints.place
+                walk, done = partial(backtrack, slices, times, *stretch, weights[lane], own), 0
+                while done < len(own):
+                    done, sizes[lane] = walk(scratch, traces[lane], done, sizes[lane])
+                    if done < len(own):
+                        traces[lane] = _with_more_room(traces[lane], sizes[lane])
+        for lane, (trace, size) in enumerate(zip(traces, sizes, strict=True)):
+            trace = trace._replace(steps=trace.steps[:size], step_ages=trace.step_ages[:size])
+            date_steps(times, trace.steps, trace.step_ages, trace.ages)
+            rates = _lane(checkpoints.rates.parameters[0], lane)
+            tips = range(len(symbionts.only_host) * checkpoints.rates.can_stop)
+            yield trace, map(partial(self._spreads, trace, rates, scratch[0]), tips)
+
+    def _empty_trace(self, size: int) -> Trace:
+        nodes, slots = len(self._symbionts.plan), self._symbionts.plan[:, 1].max() + 1
+        return Trace(
+            states=np.zeros(size, STATE),
+            starts=np.empty((size, slots, 5), np.int64),
             nodes=np.full((size, nodes, 4), NONE, np.int16),
             counts=np.zeros((size, nodes, len(DATED_KINDS)), np.int16),
             ages=np.empty((size, nodes)),
-            slices=np.empty((size, nodes), np.int64),
-            steps=np.empty((most_steps, STEP_COLUMNS), np.int64),
-            step_ages=np.empty(most_steps),
+            slices=np.empty((size, nodes), np.int32),
+            steps=np.empty((_MORE_ROOM * size * nodes, STEP_COLUMNS), np.int32),
+            step_ages=np.empty(_MORE_ROOM * size * nodes),
         )
-        states, scratch = np.zeros(size, STATE), np.empty((2, hosts + N_CLASSES))
-        tree, starts = (symbionts.plan, symbionts.daughters), np.empty((nodes, 5), np.int64)
-        steps = backtrack(
-            slices, times, *tree, self._kept, self._weights, seeds, states, starts, scratch, trace
-        )
-        spreads, ratios = {}, np.empty((2, N_CLASSES, hosts))
-        for tip in range(len(symbionts.only_host) * self._can_stop):
-            occupied = symbionts.occupied[slice(*symbionts.first_occupied[tip : tip + 2])]
-            ratios[:] = 0
-            own = Spreads(np.zeros(hosts, np.int8), np.zeros(hosts), np.zeros(hosts, int), *ratios)
-            rates = self._rates[KEEP], self._rates[GAIN_RATE]
-            sample_spreads(slices, times, tip, occupied, *rates, states, scratch[0], trace, own)
-            spreads[tip] = own
-        return trace, steps, spreads
 
-    def steps(self, seed: np.uint64) -> list[Step]:
-        """The history of one seed, with nodes numbered in preorder."""
-        trace, size, spreads = self._sample(np.array([seed]))
+    def _weights(self, checkpoints: Checkpoints, lane: int) -> Weights:
+        """While the root's row is kept."""
+        slices, host, root = self._slices, checkpoints.host, self._symbionts.plan[-1, 0]
+        rates = _lane(checkpoints.rates.parameters[0], lane)
+        stopping = _lane(checkpoints.rates.stopping[0], lane)
+        origins = np.repeat(slices.origin_chance / stopping[S_MIDDLE], slices.living)
+        origins *= checkpoints.kept(lane).cells[checkpoints.place[root], :, MIDDLE]
+        return Weights(
+            rates[FOLLOW],
+            rates[DUPLICATION_RATE],
+            _lane(host.pull, lane),
+            _lane(host.switch_share, lane),
+            _lane(host.mean_decay, lane),
+            _lane(host.extinct, lane),
+            stopping[EARLY_SHARE],
+            np.cumsum(origins / (_lane(host.survival, lane) + 1e-300)),
+        )
+
+    def _spreads(self, trace: Trace, rates: np.ndarray, terms: np.ndarray, tip: int) -> Spreads:
+        symbionts, hosts = self._symbionts, self.trees.host_nodes
+        occupied = symbionts.occupied[slice(*symbionts.first_occupied[tip : tip + 2])]
+        ratios, chances = np.zeros((2, N_CLASSES, hosts)), (rates[KEEP], rates[GAIN_RATE])
+        own = Spreads(np.zeros(hosts, np.int8), np.zeros(hosts), np.zeros(hosts, int), *ratios)
+        sample_spreads(self._slices, self._times, tip, occupied, *chances, terms, trace, own)
+        return own
+
+    def steps(self, seed: np.uint64, vector: int = 0) -> list[Step]:
+        """The history of one seed at one of the vectors, with nodes numbered in preorder."""
+        [(trace, spreads)] = self._sample(self._vectors[[vector]], [np.array([seed])])
         trees, arcs = self.trees, preorder(self.trees.host)
         host = tree_of(trees.host, [""] * (len(trees.host) // 2))
         arc_of, node_of = (preorder_numbers(one).tolist() for one in (trees.host, trees.symbiont))
@@ -112,8 +163,8 @@ class DatedBacktracker(Backtracker):
         def mother_of(node: int) -> int:
             return last_step.get(node, last_step.get(trees.symbiont[node, PARENT], NONE))
 
-        for (event, node, arc, recipient, *_), age in zip(
-            trace.steps[:size].tolist(), trace.step_ages[:size].tolist(), strict=True
+        for (_, event, node, arc, recipient, *_), age in zip(
+            trace.steps.tolist(), trace.step_ages.tolist(), strict=True
         ):
             if event == NONE or (node_of[node] == 0 and event not in _SPLITS):
                 continue
@@ -122,7 +173,7 @@ class DatedBacktracker(Backtracker):
             last_step[node] = len(steps) - 1
         nothing = np.zeros(len(arcs))
         for tip in range(len(trees.first_link) - 1):
-            own, first = spreads.get(tip), len(steps)
+            own, first = next(spreads, None), len(steps)
             presence, ages = (
                 (own.presence[arcs], own.gain_ages[arcs]) if own else (nothing, nothing)
             )
@@ -158,5 +209,12 @@ def _donors(
     return donors
 
 
-def _first_lane(table: np.ndarray) -> np.ndarray:
-    return table["chances"][..., 0].copy()
+def _with_more_room(trace: Trace, size: int) -> Trace:
+    rows = _MORE_ROOM * len(trace.steps)
+    steps, ages = np.empty((rows, STEP_COLUMNS), trace.steps.dtype), np.empty(rows)
+    steps[:size], ages[:size] = trace.steps[:size], trace.step_ages[:size]
+    return trace._replace(steps=steps, step_ages=ages)
+
+
+def _lane(table: np.ndarray, lane: int) -> np.ndarray:
+    return table["chances"][..., lane].copy()

@@ -27,43 +27,44 @@ from .tables import (
 from .tip_likelihood import fill_stop_source
 
 
-def inside_pass(
-    slices: TimeSlices, symbionts: Symbionts, vectors: np.ndarray, kept: Kept | None = None
-) -> tuple[np.ndarray, Rates, HostTables]:
-    """The log-likelihoods, with the rates and the host tables of the last eight vectors."""
+def inside_pass(slices: TimeSlices, symbionts: Symbionts, vectors: np.ndarray) -> np.ndarray:
+    """The log-likelihoods."""
     rates, tables = rates_of(vectors, slices), make_tables(slices, symbionts)
     found = lane_table(len(rates.parameters), 2)
-    _each_group(slices, symbionts, rates, *tables, kept or NOTHING_KEPT, found)
+    fill_rows(slices, symbionts, rates, *tables, False, NOTHING_KEPT, found)
     twos, chances = found["chances"].swapaxes(0, 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         logs = (np.log(chances) + LOG_2 * twos).ravel()[: len(vectors)]
-    return np.where(np.isfinite(logs), logs, -np.inf), rates, tables[0]
+    return np.where(np.isfinite(logs), logs, -np.inf)
 
 
 @kernel
-def _each_group(
+def fill_rows(
     slices: TimeSlices,
     symbionts: Symbionts,
     all_rates: Rates,
     host: HostTables,
     rows: Rows,
     scratch: Scratch,
+    has_host_tables: bool,
     kept: Kept,
     found: np.ndarray,
 ) -> None:
-    """likelihood = the mean over origins of P[root] / (1 - E), over Z.
+    """Go through the plan for each group of eight vectors.
 
-    Each row of `found` gets a power of two, and the likelihood divided by it.
+    The likelihood is the mean over origins of P[root] / (1 - E), over Z. If the plan is whole, each
+    row of `found` gets a power of two, and the likelihood divided by it.
     """
     for group in range(len(found)):
         rates, twos = all_rates.parameters[group], found[group]
         stopping = all_rates.stopping[group if all_rates.can_stop else 0]
         store(twos, 0, filled(0.0))
-        fill_host_tables(slices, rates, stopping, host, scratch.by_position)
+        if not has_host_tables:
+            fill_host_tables(slices, rates, stopping, host, scratch.by_position)
         for i in range(len(slices.living)):
             store(scratch.split_density, i, filled(slices.bounds[i + 1] - slices.bounds[i]))
-        for row in symbionts.plan:
-            node, slot, log_age = row[0], row[1], np.nan
+        for row in range(len(symbionts.plan)):
+            node, slot, log_age = symbionts.plan[row, 0], symbionts.plan[row, 1], np.nan
             noise_scale = symbionts.noise_scale[node]
             is_tip = node < len(symbionts.only_host)
             for p in range(slices.living[0]):
@@ -85,7 +86,7 @@ def _each_group(
                 weigh_split_ages(
                     slices, log_age, noise_scale, rates, rows, slot, scratch.split_density, twos
                 )
-            cells, splits = kept.cells[node % len(kept.cells)], kept.splits[node % len(kept.cells)]
+            cells, splits = kept.cells[row % len(kept.cells)], kept.splits[row % len(kept.cells)]
             fill_row(
                 slices,
                 is_tip,

@@ -1,7 +1,7 @@
 """The dated model, as the sampler and the report see it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -9,14 +9,17 @@ import numpy as np
 from ....core import checks
 from ....core.errors import InputError
 from ....core.events import DATED_KINDS
+from ....core.lanes import DOUBLE_LANES
 from ....core.phrases import in_words
 from ....data.tanglegram import Tanglegram
 from ..context import RunContext, in_tasks
-from ..model import Model
+from ..histories import Histories
+from ..model import Backtracker, Model
 from ..priors import OwnPriors
 from ..problem import Problem
 from ..settings import ReconciliationSettings
 from ..topology import PARENT, TreePair
+from .checkpoints import checkpoint_bytes
 from .checks import check_dates
 from .histories import DatedBacktracker
 from .likelihood import inside_pass
@@ -48,6 +51,7 @@ class DatedModel(Model):
     name = "dated"
     parameters = PARAMETERS
     kinds = DATED_KINDS
+    vectors_at_once = DOUBLE_LANES
     prior: DatedPrior
 
     #: Above 1, time is cut into that many times more slices.
@@ -132,7 +136,7 @@ class DatedModel(Model):
 
     @property
     def table_bytes(self) -> int:
-        return 32 * self.cells
+        return checkpoint_bytes(self._slices, self._symbionts)
 
     def _in_slice_units(self, vectors: np.ndarray) -> np.ndarray:
         powers = [(name in RATES) - (name == "lag") for name in PARAMETERS]
@@ -143,7 +147,7 @@ class DatedModel(Model):
         return np.concatenate(list(context.map(self._log_likelihoods, tasks)))
 
     def _log_likelihoods(self, vectors: np.ndarray) -> np.ndarray:
-        return inside_pass(self._slices, self._symbionts, vectors)[0]
+        return inside_pass(self._slices, self._symbionts, vectors)
 
     def vector_of(self, named: Any) -> list[float]:
         given = {key: named[key] for key in named.keys()} if hasattr(named, "keys") else {}  # noqa: SIM118
@@ -180,8 +184,15 @@ class DatedModel(Model):
         return worst, errors.mean() * 4 / 3
 
     def backtracker(self, vector: np.ndarray) -> DatedBacktracker:
-        layout = self._slices, self._times, self._symbionts
-        return DatedBacktracker(self.trees, *layout, self._in_slice_units(vector), self._unit)
+        """Of one vector, or of several rows."""
+        layout, vectors = (self._slices, self._times, self._symbionts), np.atleast_2d(vector)
+        return DatedBacktracker(self.trees, *layout, self._in_slice_units(vectors), self._unit)
+
+    def histories(self, vectors: np.ndarray, seeds: Sequence[np.ndarray]) -> list[Histories]:
+        return self.backtracker(vectors).sample_each(seeds)
+
+    def typical_backtracker(self, vectors: np.ndarray, weights: np.ndarray) -> Backtracker:
+        return self.backtracker(self.typical_vectors(vectors, weights))
 
     def typical_vectors(self, vectors: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """Spread over the posterior, since the mean of two modes may fit neither."""
@@ -205,7 +216,7 @@ class AgesAloneModel(DatedModel):
     """
 
     def _log_likelihoods(self, vectors: np.ndarray) -> np.ndarray:
-        shapes = inside_pass(self._slices, self._symbionts._replace(has_ages=False), vectors)[0]
+        shapes = inside_pass(self._slices, self._symbionts._replace(has_ages=False), vectors)
         return super()._log_likelihoods(vectors) - np.where(shapes > -np.inf, shapes, np.inf)
 
     def discretisation_error(

@@ -7,13 +7,14 @@ import numpy as np
 
 from ....core.compiling import kernel, step
 from ....core.lane_math import LOG_2, exp, exponent, filled, log, normal_cdf, power_of_two
-from ....core.lanes import lane, load, store
+from ....core.lanes import load, store
 from .extinction import over_targets, sum_clades
 from .slices import TimeSlices
 from .tables import (
     AGE_NOISE,
     AGE_RATIO,
     CARRIED,
+    CELL_COLUMNS,
     COSPECIATES,
     DUPLICATION_RATE,
     EARLY_SHARE,
@@ -23,6 +24,7 @@ from .tables import (
     S_OLD_END,
     SHIFTED,
     SOURCE,
+    SPLIT_COLUMNS,
     HostTables,
     Rows,
     Scratch,
@@ -119,10 +121,8 @@ def fill_row(
             store(value, p, carried + events)
             store(young_sums, p, young)
             if len(kept_cells):
-                kept_cells[cell, CARRIED], kept_cells[cell, SOURCE] = (
-                    lane(carried, 0),
-                    lane(events, 0),
-                )
+                store(kept_cells, CELL_COLUMNS * cell + CARRIED, carried)
+                store(kept_cells, CELL_COLUMNS * cell + SOURCE, events)
         sum_clades(clades, pull, young_sums, outside)
         for p in range(count):
             cell, targets = first + p, over_targets(clades, pull, young_sums, outside, p)
@@ -138,8 +138,8 @@ def fill_row(
             shifted = load(host.shift, cell) * targets
             store(value, p, load(host.decay, cell) * (load(value, p) + shifted))
             if len(kept_cells):
-                kept_cells[cell, MIDDLE] = lane(load(middle, cell), 0)
-                kept_cells[cell, SHIFTED] = lane(shifted, 0)
+                store(kept_cells, CELL_COLUMNS * cell + MIDDLE, load(middle_sums, p))
+                store(kept_cells, CELL_COLUMNS * cell + SHIFTED, shifted)
 
         for j in range(count - 2, slices.living[min(i + 1, len(slices.living) - 1)] - 2, -1):
             together = filled(0.0)
@@ -156,8 +156,9 @@ def fill_row(
             other_way = two * (alone + follow * load(host.extinct, 2 * j))
             store(value, positions[j], one_way + other_way + together)
             if len(kept_splits):
-                kept_splits[j, 0], kept_splits[j, 1] = lane(one, 0), lane(two, 0)
-                kept_splits[j, COSPECIATES] = lane(together, 0)
+                store(kept_splits, SPLIT_COLUMNS * j, one)
+                store(kept_splits, SPLIT_COLUMNS * j + 1, two)
+                store(kept_splits, SPLIT_COLUMNS * j + COSPECIATES, together)
     store(rows.scale[slot], ROW, power_of_two(0.0 - exponent(total + 1e-150)))
     store(twos, 0, load(twos, 0) + exponent(total + 1e-150))
 

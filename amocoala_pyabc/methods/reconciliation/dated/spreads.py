@@ -33,7 +33,6 @@ def sample_spreads(
     occupied: np.ndarray,
     keep: float,
     gain_rate: float,
-    states: np.ndarray,
     terms: np.ndarray,
     trace: Trace,
     spreads: Spreads,
@@ -52,8 +51,8 @@ def sample_spreads(
                 bottom[h] = min(keep * one * other + (1 - keep) * (one + other) / 2, LARGEST_RATIO)
             exposure = gain_rate * CLASSES[kind] * _length(slices, h, np.inf)
             top[h] = bottom[h] / _absent(daughters[h, 0] != NONE, bottom[h], exposure)
-    for history in range(len(states)):
-        random, counts = states[history:], trace.counts[history, tip]
+    for history in range(len(trace.states)):
+        random, counts = trace.states[history:], trace.counts[history, tip]
         end, i = trace.nodes[history, tip, HOST], trace.slices[history, tip]
         stop, largest = (slices.bounds[i] + slices.bounds[i + 1]) / 2, -np.inf
         for kind in range(N_CLASSES):

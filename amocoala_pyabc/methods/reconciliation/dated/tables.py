@@ -26,6 +26,7 @@ S_MIDDLE, S_OLD_END, HAZARD, LOG_STOPS, EARLY_SHARE, NO_GAIN = range(6)
 CARRIED, SOURCE, MIDDLE, SHIFTED = range(4)
 # The same by host split: the values of its two daughters, and the cospeciation term.
 COSPECIATES = 2
+CELL_COLUMNS, SPLIT_COLUMNS = 4, 3
 
 #: In the first slice S'/S has no finite integral. This value gives the right E to first order.
 _FIRST_HAZARD = 3.0
@@ -89,13 +90,13 @@ class Scratch(NamedTuple):
 
 
 class Kept(NamedTuple):
-    """The first lane of every row, by symbiont node. Empty unless histories are wanted."""
+    """For each row of a stretch of the plan. Empty unless histories are wanted."""
 
     cells: np.ndarray
     splits: np.ndarray
 
 
-NOTHING_KEPT = Kept(np.empty((1, 0, 4)), np.empty((1, 0, 3)))
+NOTHING_KEPT = Kept(np.empty((1, 0), CHANCES), np.empty((1, 0), CHANCES))
 
 
 def symbionts_of(trees: TreePair, ages: np.ndarray | None, noise_scale: np.ndarray) -> Symbionts:
@@ -185,7 +186,3 @@ def make_tables(slices: TimeSlices, symbionts: Symbionts) -> tuple[HostTables, R
         (N_CLASSES + 1, count + 1),
     )
     return host, rows, Scratch(*(lane_table(*shape) for shape in shapes))
-
-
-def make_kept(slices: TimeSlices, nodes: int) -> Kept:
-    return Kept(np.empty((nodes, slices.first_cell[-1], 4)), np.empty((nodes, slices.living[0], 3)))

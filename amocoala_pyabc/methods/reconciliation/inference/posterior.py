@@ -9,6 +9,7 @@ import numpy as np
 from ....core.weighted import effective_sample_size, resample
 from ....simulation.generator import simulation_seeds
 from ..context import RunContext
+from ..histories import Histories
 from ..model import Backtracker, Model, TopologyModel
 from ..samples import SampledHistories, Samples
 from ..topology import LEFT, TreePair, count_soft, rooted_above
@@ -61,22 +62,34 @@ def reconcile_pair(
     vectors = math.ceil(histories / (histories_a_vector if takes_more else _HISTORIES_A_VECTOR))
     picked = resample(draws.weights, vectors, context.generator("vectors"))
 
-    def histories_of(number: int) -> SampledHistories:
-        row, own = picked[number], trees
+    at_once = model.vectors_at_once
+
+    def histories_of(task: int) -> SampledHistories:
+        """Where the trees vary with the vector, a task has just one."""
+        numbers = range(vectors)[task * at_once : (task + 1) * at_once]
+        rows, own = picked[numbers], trees
         if has_polytomies:
             own = trees._replace(
-                host=chains.hosts[row].astype(np.int32),
-                symbiont=chains.symbionts[row].astype(np.int32),
+                host=chains.hosts[rows[0]].astype(np.int32),
+                symbiont=chains.symbionts[rows[0]].astype(np.int32),
             )
-        rng, size = context.generator("histories", number), len(range(number, histories, vectors))
-        vector = draws.vectors[row]
-        chances = model.on(own).root_chances(vector) if every_root else given_root(own)
-        rooted = with_random_root(own, chances, rng)
-        return history_batch(model.on(rooted).backtracker(vector), own, chances, size, rng)
+        chosen, seeds = draws.vectors[rows], []
+        chances = model.on(own).root_chances(chosen[0]) if every_root else given_root(own)
+        for number in numbers:
+            rng = context.generator("histories", number)
+            rooted = with_random_root(own, chances, rng)
+            seeds.append(simulation_seeds(rng, len(range(number, histories, vectors))))
+        sampled = model.on(rooted).histories(chosen, seeds)
+        return SampledHistories.joined([_batch(one, rooted, own, chances) for one in sampled])
 
-    step = "resolved histories" if has_polytomies else "histories"
-    threads = threads_for(model.table_bytes)
-    batches = context.each(step, histories_of, vectors, SampledHistories, threads)
+    # The name keeps a saved task from being taken for one of another size.
+    step = (
+        "resolved " * has_polytomies
+        + "histories"
+        + f" ({at_once} vectors at a time)" * (at_once > 1)
+    )
+    tasks, threads = math.ceil(vectors / at_once), threads_for(model.table_bytes)
+    batches = context.each(step, histories_of, tasks, SampledHistories, threads)
     rows, weights = np.arange(len(draws.weights)), draws.weights
     if context.share < 1:
         kept = math.ceil(_DRAWS_OF_ALL_PAIRS * context.share)
@@ -141,13 +154,19 @@ def history_batch(
     size: int,
     rng: np.random.Generator,
 ) -> SampledHistories:
-    trees, sampled = backtracker.trees, backtracker.sample(simulation_seeds(rng, size))
+    sampled = backtracker.sample(simulation_seeds(rng, size))
+    return _batch(sampled, backtracker.trees, unrooted, root_chances)
+
+
+def _batch(
+    sampled: Histories, trees: TreePair, unrooted: TreePair, root_chances: np.ndarray
+) -> SampledHistories:
     return SampledHistories(
         nodes=sampled.nodes,
         node_counts=sampled.node_counts,
         is_timely=sampled.is_time_consistent,
         ages=sampled.ages,
-        sizes=np.array([size]),
+        sizes=np.array([len(sampled.nodes)]),
         hosts=trees.host[None],
         symbionts=trees.symbiont[None],
         unrooted=unrooted.symbiont[None],

@@ -1,6 +1,5 @@
 """The support of each event, and the one history to show."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..model import Backtracker
 from .pooling import MISSING
 
 _SPAN = 2**16  # more than any number in a history
-#: Each backtracker is asked this often at most, while no candidate has typical counts.
+#: The backtracker is asked this often at most, while no candidate has typical counts.
 _MOST_ROUNDS = 3
 _FEWEST_FOR_SUPPORT = 50
 
@@ -53,7 +52,7 @@ def count_intervals(counts: ArrayLike) -> np.ndarray:
 
 
 def choose(
-    backtrackers: Iterable[Backtracker],
+    backtracker: Backtracker,
     pooled: np.ndarray,
     counts: np.ndarray,
     rng: np.random.Generator,
@@ -64,30 +63,28 @@ def choose(
     The best supported history alone has too many of the commonest event. Counts are typical if
     they lie inside the intervals of `counts`, and otherwise by how many events they miss them.
     """
-    support, best_rank, nodes = None, None, np.arange(pooled.shape[1])
+    support = _Support(_with_rare_clades(pooled, backtracker, rng))
+    best_rank, nodes = None, np.arange(pooled.shape[1])
     low, high = count_intervals(counts)
-    for backtracker in backtrackers:
-        support = support or _Support(_with_rare_clades(pooled, backtracker, rng))
-        for number in range(_MOST_ROUNDS):
-            draw = backtracker.more_candidates if number else backtracker.candidates
-            histories, penalties, steps = draw(rng, threads)
-            misses = abs(histories.counts - histories.counts.clip(low, high)).sum(axis=1)
-            joint = support.joint(histories.nodes)
-            scores = (joint + support.of_events[nodes, histories.nodes[..., EVENT]]).sum(axis=1)
-            best = int(np.lexsort((-scores, misses, penalties))[0])
-            rank = penalties[best], misses[best], -scores[best]
-            if best_rank is None or rank < best_rank:
-                best_rank, is_consistent = rank, bool(histories.is_time_consistent[best])
-                choice = Choice(
-                    steps(best),
-                    is_consistent,
-                    not misses[best],
-                    support.of_events[:, :3],
-                    joint[best],
-                )
-            if not best_rank[1]:
-                break
-        del backtracker, draw, steps  # their tables can be large
+    for number in range(_MOST_ROUNDS):
+        draw = backtracker.more_candidates if number else backtracker.candidates
+        histories, penalties, steps = draw(rng, threads)
+        misses = abs(histories.counts - histories.counts.clip(low, high)).sum(axis=1)
+        joint = support.joint(histories.nodes)
+        scores = (joint + support.of_events[nodes, histories.nodes[..., EVENT]]).sum(axis=1)
+        best = int(np.lexsort((-scores, misses, penalties))[0])
+        rank = penalties[best], misses[best], -scores[best]
+        if best_rank is None or rank < best_rank:
+            best_rank, is_consistent = rank, bool(histories.is_time_consistent[best])
+            choice = Choice(
+                steps(best),
+                is_consistent,
+                not misses[best],
+                support.of_events[:, :3],
+                joint[best],
+            )
+        if not best_rank[1]:
+            break
     return choice
 
 

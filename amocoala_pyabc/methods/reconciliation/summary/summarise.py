@@ -1,6 +1,6 @@
 """From sampled histories to the record of a run, with nodes numbered as in a `Tree`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -34,18 +34,18 @@ class Summary(NamedTuple):
 def summarise(
     problem: Problem,
     sampled: SampledHistories,
-    backtrackers: Callable[[TreePair], Iterable[Backtracker]],
+    backtracker: Callable[[TreePair], Backtracker],
     on_main: SampledHistories | None,
     context: RunContext,
     given_ages: np.ndarray | None = None,
     undated: SampledHistories | None = None,
 ) -> Summary:
-    """The shown history is one of those that the `backtrackers` of the shown trees offer."""
+    """The shown history is one of those that the `backtracker` of the shown trees offers."""
     host, symbiont = shown_trees(problem, sampled, on_main)
     pooled, switches = pool(sampled, host.topology, symbiont.topology)
     trees = problem.trees._replace(host=host.topology, symbiont=symbiont.topology)
     choice = choose(
-        backtrackers(trees), pooled, sampled.counts, context.generator("choice"), context.threads
+        backtracker(trees), pooled, sampled.counts, context.generator("choice"), context.threads
     )
 
     arcs, nodes = np.array(preorder(trees.host)), np.array(preorder(trees.symbiont))
