@@ -11,20 +11,13 @@ import pytest
 from calling import amocoala
 from conftest import FIXTURES
 from small_runs import query
+from stored_folders import in_a_copy_of, numbers
 
 import amocoala_pyabc as amo
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
 STORED = FIXTURES / "folders2"
-
-
-@pytest.fixture(autouse=True)
-def in_a_copy(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "copy"))
-
-
-def numbers(summary):
-    return pd.json_normalize(summary).select_dtypes("number").iloc[0].to_dict()
+in_a_copy = in_a_copy_of("folders2")
 
 
 def test_a_finished_run_of_all_methods_opens_whole():

@@ -5,39 +5,24 @@ stopped runs gave when they were not stopped.
 """
 
 import json
-import shutil
 
 import pandas as pd
 import pytest
 from calling import amocoala
 from conftest import FIXTURES
 from small_runs import query
+from stored_folders import assert_has_numbers, assert_has_table, in_a_copy_of
 
 import amocoala_pyabc as amo
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
 STORED = FIXTURES / "folders3"
-
-
-@pytest.fixture(autouse=True)
-def in_a_copy(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "copy"))
-
-
-def numbers(summary):
-    return pd.json_normalize(summary).select_dtypes("number").iloc[0].to_dict()
-
-
-def assert_has_table(found, file):
-    expected = pd.read_csv(STORED / file, keep_default_na=False)
-    pd.testing.assert_frame_equal(found[list(expected)], expected, check_dtype=False)
+in_a_copy = in_a_copy_of("folders3")
 
 
 def test_a_finished_dated_run_opens_whole():
     result = amo.open_result("finished")
-    expected = numbers(json.loads((STORED / "finished/summary.json").read_text()))
-    found = numbers(result.summary())
-    assert {name: found[name] for name in expected} == pytest.approx(expected)
+    assert_has_numbers(result, "finished/summary.json")
     assert_has_table(result.reconciliation.events, "finished/events.csv")
     assert_has_table(result.signal.links, "finished/signal_links.csv")
     assert result.reconciliation.dates == "shared" and result.settings["age_error"] == 0.2
