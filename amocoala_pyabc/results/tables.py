@@ -35,6 +35,9 @@ def answer_text(
         blocks.append(f"Did hosts and symbionts split at the same time? {verdict}.\n{evidence}")
     elif found and (hint := dates_hint(data)):
         blocks.append(f"Dates were not used. {hint}")
+    if found and (steering := findings_of(found).steering):
+        lines = [f"What steers host switches? {steering.answer}", *steering.sentences]
+        blocks.append("\n".join([*lines, " ".join(steering.caveats)]).rstrip())
     if "published" in answers and len(clusters := answers["published"].clusters):
         whole = [[name, *map(str, clusters[name])] for name in ("cluster", "size")]
         vectors = [[event, *(f"{p:.3f}" for p in clusters[event])] for event in EVENTS]

@@ -29,6 +29,7 @@ def test_a_finished_run_with_intervals_and_predictors_opens_whole():
     assert found.timing == "most" and found.clade("Lice").counts["low"]["cospeciation"] == 2
     assert list(found.effects.index) == ["region", "host_distance"]
     assert found.between("region")["mean"].sum() == pytest.approx(found.counts["mean"]["switch"])
+    assert "What steers host switches? No effect was found for region." in repr(result)
     assert len(found.replicates) >= 200 and "log_prior" in found.to_arviz()
     assert amocoala("report finished").exit_code == 0
 
