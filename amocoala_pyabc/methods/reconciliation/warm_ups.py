@@ -14,12 +14,16 @@ from .parsimony.congruence import shuffled_costs
 from .settings import USUAL_COSTS, ReconciliationSettings
 from .undated.histories import warm_up_spreads
 
+#: On larger trees a second set of tables would cost memory, and compiling is a small part of a run.
+_MOST_CELLS = 10_000_000
+
 
 def warm_ups(model: Model, settings: ReconciliationSettings, n_hosts: int) -> list[WarmUp]:
     jobs: list[WarmUp] = []
     if model.trees.has_spreads:
         jobs.append(partial(warm_up_spreads, model.trees))
-    if not model.samples_topologies:  # so the undated model goes first
+    # The undated model goes first, so there is time for another's kernels.
+    if not model.samples_topologies and model.cells < _MOST_CELLS:
         jobs.append(partial(_one_history, model))
     if settings.shuffles:
         unshuffled = np.arange(n_hosts)[None]

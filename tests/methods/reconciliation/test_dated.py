@@ -1,24 +1,29 @@
 """`reconcile` with dates: the sampler, priors, units, uncertain trees and bad input."""
 
 import re
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pyabc
 import pytest
 import scipy.stats
-from dated_samples import assert_possible_in_time, dated_tree
+from dated_samples import assert_possible_in_time, dated_data, dated_tree
 from enumeration import assert_yields
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.reconciliation.context import RunContext
+from amocoala_pyabc.methods.reconciliation.dated import checkpoints
 from amocoala_pyabc.methods.reconciliation.dated import model as dated_model
 from amocoala_pyabc.methods.reconciliation.estimate import findings_of
 from amocoala_pyabc.methods.reconciliation.inference import importance
 from amocoala_pyabc.methods.reconciliation.problem import problem_of
 from amocoala_pyabc.methods.reconciliation.settings import ReconciliationSettings
+from amocoala_pyabc.simulation.generator import simulation_seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
 HOST = "((((a:2,b:2):3,c:5):3,(d:4,e:4):4):2,((f:3,g:3):4,h:7):3);"
@@ -255,10 +260,42 @@ def test_an_unknown_root_and_trees_that_are_too_large_are_refused_at_once(monkey
     with pytest.raises(amo.InputError, match="needs the symbiont tree's root"):
         amo.reconcile(amo.read(HOST, UNEVEN, LINKS, symbiont_root="unknown"), dates="relative")
     rng = np.random.default_rng(1)
-    trees = (dated_tree(rng, 2000, letter, 1) for letter in "hs")
-    large = from_indices(*trees, [(tip, tip) for tip in range(2000)])
-    with pytest.raises(amo.InputError, match=r"2,000 hosts.*MB"):
-        amo.reconcile(large, dates="shared")
+
+    def large(size):
+        trees = (dated_tree(rng, size, letter, 1) for letter in "hs")
+        return from_indices(*trees, [(tip, tip) for tip in range(size)])
+
+    problem = problem_of(large(2000), ReconciliationSettings(dates="shared"))
+    dated_model.DatedModel(problem).require_room()
+    with pytest.raises(amo.InputError, match=r"4,000 hosts.*MB.*about 2,000 of each"):
+        amo.reconcile(large(4000), dates="shared")
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10**6), st.integers(1, 5), st.integers(2, 4))
+def test_histories_do_not_depend_on_checkpoints_lanes_or_threads(seed, rows, parts):
+    data, rng = dated_data(seed, most=20)
+    model = dated_model.DatedModel(problem_of(data, ReconciliationSettings(dates="shared")))
+    vectors, seeds = model.prior.sample(rng, 11), simulation_seeds(rng, 33)
+    each = [model.backtracker(vectors[n]).sample(seeds[3 * n : 3 * n + 3]) for n in range(11)]
+    steps = model.backtracker(vectors[9]).steps(seeds[0])
+    limits = {"_BYTES_A_STRETCH": 0, "_FEWEST_ROWS": rows, "_MOST_PARTS": parts}
+    with mock.patch.multiple(checkpoints, **limits):
+        together = model.backtracker(vectors).sample(seeds, threads=2)
+        assert model.backtracker(vectors).steps(seeds[0], 9) == steps
+    for name in ("nodes", "node_counts", "ages"):
+        expected = np.concatenate([getattr(one, name) for one in each])
+        np.testing.assert_array_equal(getattr(together, name), expected)
+    np.testing.assert_array_equal(together.gained, sum(one.gained for one in each))
+
+
+def test_the_steps_of_a_candidate_are_those_of_its_own_vector():
+    data, rng = dated_data(3, most=12)
+    model = dated_model.DatedModel(problem_of(data, ReconciliationSettings(dates="shared")))
+    histories, _, steps = model.backtracker(model.prior.sample(rng, 10)).candidates(rng, 2)
+    for place in range(0, 1000, 111):
+        events = [step.event for step in steps(place)]
+        assert [events.count(kind) for kind in model.kinds] == histories.counts[place].tolist()
 
 
 def test_relative_takes_a_phylogram_and_warns():

@@ -27,9 +27,9 @@ from .tables import (
 )
 
 #: A stretch has as many rows as fit in these bytes, and at least so many.
-_BYTES_A_STRETCH, _FEWEST_ROWS = 16e6, 16
+_BYTES_A_STRETCH, _FEWEST_ROWS = 16e6, 12
 #: A longer part of the plan is cut into at most this many, and these again if need be.
-_MOST_PARTS = 16
+_MOST_PARTS = 8
 _TABLES_OF_A_PASS = 13  # by cell, beside the rows
 
 

@@ -18,7 +18,7 @@ from ..histories import GAINED, HOST, INHERITED, Histories, add_spreads
 from ..model import Backtracker, Candidates
 from ..topology import PARENT, TreePair, preorder, preorder_numbers, tree_of
 from .backtracking import STEP_COLUMNS, Trace, Weights, backtrack, date_steps
-from .checkpoints import Checkpoints
+from .checkpoints import Checkpoints, checkpoint_bytes
 from .slices import HostTimes, TimeSlices
 from .spreads import Spreads, sample_spreads
 from .tables import (
@@ -32,7 +32,11 @@ from .tables import (
     Symbionts,
 )
 
+#: The most memory that sampling histories may take for a thread, and for all threads of one call.
+LARGEST_TABLES = 1.2e9
 _CANDIDATES_A_VECTOR = 100
+#: Of the candidates that are sampled together, with about two steps for each node.
+_BYTES_A_NODE = 64_000
 #: Steps start with this many rows for each node, and grow by this factor. Unused rows are free.
 _MORE_ROOM = 3
 _SPLITS = COSPECIATION, DUPLICATION, SWITCH
@@ -70,8 +74,10 @@ class DatedBacktracker(Backtracker):
             sampled = self._sample(self._vectors[rows], [seeds[row] for row in rows])
             return [self._histories(*one) for one in sampled]
 
+        room = LARGEST_TABLES // table_bytes(self._slices, self._symbionts)
+        workers = Threads(int(np.clip(room, 1, threads)))
         groups = np.array_split(np.arange(len(seeds)), math.ceil(len(seeds) / DOUBLE_LANES))
-        return [one for group in map_in_order(Threads(threads), of_group, groups) for one in group]
+        return [one for group in map_in_order(workers, of_group, groups) for one in group]
 
     def candidates(self, rng: np.random.Generator, threads: int = 1) -> Candidates:
         seeds = simulation_seeds(rng, _CANDIDATES_A_VECTOR * len(self._vectors))
@@ -187,6 +193,10 @@ class DatedBacktracker(Backtracker):
                 for step in steps[first:]
             ]
         return [step._replace(age=float(step.age or 0) * self._unit) for step in steps]
+
+
+def table_bytes(slices: TimeSlices, symbionts: Symbionts) -> int:
+    return checkpoint_bytes(slices, symbionts) + _BYTES_A_NODE * len(symbionts.plan)
 
 
 def _donors(

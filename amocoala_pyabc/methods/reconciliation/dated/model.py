@@ -19,9 +19,8 @@ from ..priors import OwnPriors
 from ..problem import Problem
 from ..settings import ReconciliationSettings
 from ..topology import PARENT, TreePair
-from .checkpoints import checkpoint_bytes
 from .checks import check_dates
-from .histories import DatedBacktracker
+from .histories import LARGEST_TABLES, DatedBacktracker, table_bytes
 from .likelihood import inside_pass
 from .matching import matched_ratios
 from .parameters import LIMITS, PARAMETERS, RATES, DatedPrior, unused
@@ -32,8 +31,6 @@ from .tables import symbionts_of
 #: Slices for each e-fold of age, and the share of one lineage's time between splits below which
 #: they are all about as wide.
 SLICES_AN_E_FOLD, _EVEN_BELOW = 6.0, 0.1
-#: The most memory that the tables of one history may take.
-LARGEST_TABLES = 1.2e9
 #: Slices are thin enough if doubling them moves log-likelihoods by no more than these.
 _SPREAD_OF_ERRORS, _ERROR_A_SPLIT = 0.35, 0.03
 _FINEST, _MOST_CELLS_TO_REFINE, _REFINEMENT_FOR_USERS = 16, 6e6, 4
@@ -126,8 +123,8 @@ class DatedModel(Model):
             raise InputError(
                 f"With {hosts:,} hosts and {symbionts:,} symbionts, the dated model's tables would "
                 f"take {math.ceil(self.table_bytes / 1e6):,} MB for each thread, over its limit of "
-                f"{LARGEST_TABLES / 1e6:,.0f} MB, or about 800 of each. Analyse clades of the "
-                "trees apart, or leave out --dates."
+                f"{LARGEST_TABLES / 1e6:,.0f} MB, which is enough for about 2,000 of each. Analyse "
+                "clades of the trees apart, or leave out --dates."
             )
 
     @property
@@ -136,7 +133,7 @@ class DatedModel(Model):
 
     @property
     def table_bytes(self) -> int:
-        return checkpoint_bytes(self._slices, self._symbionts)
+        return table_bytes(self._slices, self._symbionts)
 
     def _in_slice_units(self, vectors: np.ndarray) -> np.ndarray:
         powers = [(name in RATES) - (name == "lag") for name in PARAMETERS]

@@ -63,7 +63,8 @@ def sample_posterior(
     proposals: list[tuple[Mixture, float]] = []
     regions = [] if regions is None else regions
     resumed = [Region(one.proposal, one.power * _POWER_KEPT) for one in regions]
-    regions[:] = resumed or [Region(Mixture.at(*one)) for one in prior.starts()]
+    fresh = [Region(Mixture.at(*one)) for one in prior.starts()]
+    regions[:] = resumed if len(resumed) == len(fresh) else fresh  # other trees can have more
     points, vectors = np.empty((0, prior.dimensions)), np.empty((0, len(model.parameters)))
     log_priors = logs = log_proposed = np.empty(0)
     # The rounds of a costly model are half as large.
