@@ -34,7 +34,7 @@ SLICES_AN_E_FOLD, _EVEN_BELOW = 6.0, 0.1
 #: Slices are thin enough if doubling them moves log-likelihoods by no more than these.
 _SPREAD_OF_ERRORS, _ERROR_A_SPLIT = 0.35, 0.03
 _FINEST, _MOST_CELLS_TO_REFINE, _REFINEMENT_FOR_USERS = 16, 6e6, 4
-_CANDIDATE_VECTORS, _COSTLY_CELLS = 10, 100_000
+_CANDIDATE_VECTORS = 10
 #: Ages are rounded to this many digits of the hosts' root, so that their unit changes nothing.
 _DIGITS = 9
 _MODES = {
@@ -53,6 +53,7 @@ class DatedModel(Model):
 
     #: Above 1, time is cut into that many times more slices.
     refinement = 1.0
+    _costly_cells: float = 100_000
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -114,7 +115,7 @@ class DatedModel(Model):
         )
         self._symbionts = symbionts_of(trees, ages, self._noise_scale)
         self.can_be_refined = self.refinement < _FINEST and self.cells < _MOST_CELLS_TO_REFINE
-        self.is_costly = self.cells > _COSTLY_CELLS
+        self.is_costly = self.cells > self._costly_cells
         return self
 
     def require_room(self) -> None:
@@ -211,6 +212,9 @@ class AgesAloneModel(DatedModel):
     It is the dated likelihood over the same without the ages, so who was sampled cancels, and so
     does how well the shapes match.
     """
+
+    #: The timing test rests on a tail of this posterior, which bolder rounds make too light.
+    _costly_cells = math.inf
 
     def _log_likelihoods(self, vectors: np.ndarray) -> np.ndarray:
         shapes = inside_pass(self._slices, self._symbionts._replace(has_ages=False), vectors)
