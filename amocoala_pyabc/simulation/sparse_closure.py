@@ -41,7 +41,9 @@ class Order(NamedTuple):
 
 def order_of(is_above: np.ndarray) -> Order:
     empty_sets = np.zeros((len(_SETS), len(is_above)), bool)
-    tables = is_above.T, is_above, empty_sets
+    earlier = is_above.T.copy()
+    earlier[-1] = True  # the row that all tips share: nothing is ever new to it
+    tables = earlier, is_above, empty_sets
     return Order(*(as_table(padded(packed(table), _WORDS_A_REGISTER)) for table in tables))
 
 
@@ -88,20 +90,16 @@ def reaches(order: Order, node: int, other: int) -> bool:
 
 @step
 def constrain(order: Order, world: World, donor: int, recipient: int) -> None:
-    donor_arc, recipient_arc = world.arcs[donor], world.arcs[recipient]
-    _put_before(order, load(order.sets, PAST), load(order.sets, FUTURE), recipient_arc.bit)
-    # The donor has its own past already, and gains that of the recipient.
-    above = recipient_arc.parent_bit
-    _put_before(order, load(order.earlier, above), load(order.later, above), donor_arc.bit)
-
-
-@step
-def _put_before(order: Order, past: Any, future: Any, node: int) -> None:
-    """Add u <= v for each u in `past` and each v with node <= v, where that is new."""
-    sets, after = order.sets, without(load(order.later, node), future)
+    """Add u <= v, where that is new, for each u in either arc's past and each v after either."""
+    earlier, later, sets = order.earlier, order.later, order.sets
+    donor_end, recipient_end = world.arcs[donor].bit, world.arcs[recipient].bit
+    above = world.arcs[recipient].parent_bit
+    ends = either(load(later, donor_end), load(later, recipient_end))
+    after = without(ends, both(load(sets, FUTURE), load(later, above)))
     if is_empty(after):
         return
-    before = without(past, load(order.earlier, node))
+    past = either(load(sets, PAST), load(earlier, above))
+    before = without(past, both(load(earlier, donor_end), load(earlier, recipient_end)))
     store(sets, BEFORE, before)
     store(sets, AFTER, after)
     _add_to_rows(order.later, sets, BEFORE, after)

@@ -7,7 +7,7 @@ makes no cycle (Stolzer et al. 2012; "Time" in `docs/method.md`).
 
 The transitive closure of <= is kept in bit sets: by `dense_closure` for a small host tree, and by
 `sparse_closure` for a large one. Only inner nodes need a set and a bit, because no edge ever leaves
-a tip. All tips share a spare bit that is never set, and its set, which stays empty.
+a tip. All tips share a spare bit that no inner node's set holds, and a set that never changes.
 """
 
 from collections.abc import Callable
