@@ -28,13 +28,15 @@ class Reference(NamedTuple):
 
     An *ending* is a tip of a simulated tree: one host, or the ghost of one or two host clades.
     The row of an ending is `rows[clade]`. For two clades it is `ghost_rows` of each, summed.
-    `sole_tips[clade]` is the one tip that the row agrees with, or NONE unless there is just one.
+    `sole_tips[clade]` is the tip that the row agrees with, if that is one tip in one label, or else
+    NONE. Such a row is all 0 and 1, so it is read from `agrees`, which takes less of the cache.
     """
 
     children: np.ndarray
     parents: np.ndarray
     siblings: np.ndarray
     sole_tips: np.ndarray
+    agrees: np.ndarray
     rows: np.ndarray
     ghost_rows: np.ndarray
     supports: np.ndarray
@@ -63,12 +65,13 @@ def make_reference(tree: Tree, rows: np.ndarray, ghost_rows: np.ndarray | None =
     rows = arranged(rows)
     parents, siblings = np.zeros((2, tree.n_nodes), np.uint32)
     parents[children], siblings[children] = np.arange(len(inner))[:, np.newaxis], children[:, ::-1]
-    on_tips = rows[:, len(inner) :] > 0
+    on_tips = rows[:, len(inner) :]
     return Reference(
         children=children.astype(np.uint32),
         parents=parents,
         siblings=siblings,
         sole_tips=np.where(on_tips.sum(axis=1) == 1, len(inner) + on_tips.argmax(axis=1), NONE),
+        agrees=(rows > 0).view(np.uint8),
         rows=rows,
         ghost_rows=rows if ghost_rows is None else arranged(ghost_rows),
         supports=packed(rows[:, : len(inner)] > 0),
@@ -117,10 +120,18 @@ def masst_size(reference: Reference, scratch: Scratch, nodes: np.ndarray) -> int
             continue
         first = np.uint32(nodes[node])
         second = first + _ONE
-        if _matches_one_tip(reference, nodes[first]):
+        tip, other_tip = _sole_tip(reference, nodes[first]), _sole_tip(reference, nodes[second])
+        if tip != NONE and other_tip != NONE and tip != other_tip:
+            # A cherry agrees with any two tips, so its row is the sum of theirs.
+            clade, other_clade = clades_of(nodes[first])[0], clades_of(nodes[second])[0]
+            _write_sum(reference, scratch, reference.agrees, clade, other_clade, free[used])
+            scratch.slot_of[node] = free[used]
+            used += 1
+            continue
+        if tip != NONE:
             first, second = second, first
         used = _ensure_row(reference, scratch, nodes, first, used)
-        if _matches_one_tip(reference, nodes[second]):
+        if max(tip, other_tip) != NONE:
             scratch.slot_of[node] = scratch.slot_of[first]
             _join_with_tip(reference, scratch, scratch.slot_of[first], clades_of(nodes[second])[0])
             continue
@@ -148,9 +159,9 @@ def _ensure_row(
 
 
 @step
-def _matches_one_tip(reference: Reference, code: int) -> bool:
+def _sole_tip(reference: Reference, code: int) -> int:
     clade, second = clades_of(code)
-    return code < 0 and second == NONE and reference.sole_tips[clade] != NONE
+    return reference.sole_tips[clade] if code < 0 and second == NONE else NONE
 
 
 @step
@@ -160,13 +171,12 @@ def _join_with_tip(reference: Reference, scratch: Scratch, slot: int, clade: int
     Only the path from that tip to the root can change.
     """
     row, node = scratch.rows[slot], np.uint32(reference.sole_tips[clade])
-    weight, best_beside = reference.rows[clade, node], 0
-    row[node] = max(row[node], weight)
-    root = max(len(reference.children) - 1, 0)
+    row[node] = max(row[node], 1)
+    root, best_beside = max(len(reference.children) - 1, 0), 0
     while node != root:
         best_beside = max(best_beside, row[reference.siblings[node]])
         node = reference.parents[node]
-        row[node] = max(row[node], weight + best_beside)
+        row[node] = max(row[node], 1 + best_beside)
     for word in range(scratch.supports.shape[1]):
         scratch.supports[slot, word] |= reference.supports[clade, word]
 
@@ -174,15 +184,23 @@ def _join_with_tip(reference: Reference, scratch: Scratch, slot: int, clade: int
 @step
 def _write_ending(reference: Reference, scratch: Scratch, code: int, slot: int) -> None:
     clade, second = clades_of(code)
-    row = scratch.rows[slot]
-    if second == NONE:
-        second, source = clade, reference.rows[clade]
-        for node in range(len(row)):
-            row[node] = source[node]
-    else:
-        source, addend = reference.ghost_rows[clade], reference.ghost_rows[second]
-        for node in range(len(row)):
-            row[node] = source[node] + addend[node]
+    if second != NONE:
+        _write_sum(reference, scratch, reference.ghost_rows, clade, second, slot)
+        return
+    row, source = scratch.rows[slot], reference.rows[clade]
+    for node in range(len(row)):
+        row[node] = source[node]
+    for word in range(scratch.supports.shape[1]):
+        scratch.supports[slot, word] = reference.supports[clade, word]
+
+
+@step
+def _write_sum(
+    reference: Reference, scratch: Scratch, rows: np.ndarray, clade: int, second: int, slot: int
+) -> None:
+    row, source, addend = scratch.rows[slot], rows[clade], rows[second]
+    for node in range(len(row)):
+        row[node] = source[node] + addend[node]
     for word in range(scratch.supports.shape[1]):
         support = reference.supports[clade, word] | reference.supports[second, word]
         scratch.supports[slot, word] = support
