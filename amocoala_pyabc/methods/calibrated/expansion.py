@@ -11,15 +11,16 @@ from ...simulation.layout import NONE, clades_of
 #: One record for each host node, in preorder.
 HOST = np.dtype(
     [
-        ("left", np.int64),  # NONE for a tip
-        ("right", np.int64),
-        ("parent", np.int64),
-        ("sibling", np.int64),
-        ("end", np.int64),  # the first node after its subtree
-        ("depth", np.int64),
+        ("left", np.int32),  # NONE for a tip
+        ("right", np.int32),
+        ("parent", np.int32),
+        ("sibling", np.int32),
+        ("end", np.int32),  # the first node after its subtree
+        ("depth", np.int32),
+        ("target_share", np.float32),  # one over the number of nodes apart from it
         ("log_tips", np.float64),
-        ("target_share", np.float64),  # one over the number of nodes apart from it
-    ]
+    ],
+    align=True,
 )
 
 #: One record for each node of a symbiont tree. A tip's hosts are a range of the list of links.

@@ -18,11 +18,12 @@ On a tip arc there is no loss, pd and ps are halved, and a symbiont tip has 1 - 
 place of split(u, h). Each node's values are divided by their total, against underflow.
 
 A lineage always leaves a descendant under its own arc. So a subtree can start only on the paths
-from its hosts up to the root, and the pass visits no other arc.
+from its hosts up to the root, and the pass visits no other arc. Off the paths of the smaller
+daughter b, all that is left of split(u, h) is ps P(a, h) J(b, h), and most arcs are of that kind.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,6 +68,8 @@ class Tables(NamedTuple):
     apart: np.ndarray  # for two daughters: their arrivals, summed over the arcs apart from this
     visited: np.ndarray  # the arcs of one set of paths, in preorder
     splits: np.ndarray  # for each of those, split(u, h)
+    off_paths: np.ndarray  # the arcs that only the larger daughter has filled, in preorder
+    tops: np.ndarray  # for each, the highest of them on its way to the root, with the same jumps
     totals: np.ndarray
     waiting: np.ndarray
 
@@ -86,6 +89,8 @@ def make_tables(n_host_nodes: int, max_tips: int) -> Tables:
         apart=_rows(2, rows),
         visited=np.empty(n_host_nodes, np.int64),
         splits=_rows(n_host_nodes),
+        off_paths=np.empty(n_host_nodes, np.int64),
+        tops=np.empty(n_host_nodes, np.int64),
         totals=_rows(2 * max_tips),
         waiting=np.empty(2 * max_tips + 1, np.int64),
     )
@@ -116,8 +121,12 @@ def log_likelihoods(
             _fill_tip(hosts, tree, node, tables, slot)
         else:
             node, slot = ~node, slot - 2
-            n_visited = _join_paths(tables, slot)
-            _find_splits(hosts, tables, slot, n_visited)
+            scale = every_lane(1) / (
+                load(tables.arrivals[slot], 1) * load(tables.arrivals[slot + 1], 1)
+            )
+            n_visited = _list_paths(tables, slot + 1)
+            _find_splits(hosts, tables, slot, n_visited, scale)
+            _fill_off_paths(hosts, tables, slot, _join_paths(hosts, tables, slot), scale)
             _fill_mother(hosts, tables, slot, n_visited)
         store(tables.totals, node, load(tables.arrivals[slot], 1))
         slot += 1
@@ -147,12 +156,11 @@ def _fill_tip(hosts: np.ndarray, tree: Expanded, node: int, tables: Tables, slot
 
 
 @step
-def _join_paths(tables: Tables, slot: int) -> int:
-    """Move the next slot's paths into this one's, list them in `visited`, and count them."""
-    paths, n_visited = tables.paths, 0
-    for word in range(paths.shape[1]):
-        bits = paths[slot, word] | paths[slot + 1, word]
-        paths[slot, word], paths[slot + 1, word] = bits, 0
+def _list_paths(tables: Tables, slot: int) -> int:
+    """List the slot's paths in `visited`, and count them."""
+    n_visited = 0
+    for word in range(tables.paths.shape[1]):
+        bits = tables.paths[slot, word]
         while bits:
             tables.visited[np.uint64(n_visited)] = word * _WORD + np.int64(lowest_bit(bits))
             bits &= bits - np.uint64(1)
@@ -161,12 +169,27 @@ def _join_paths(tables: Tables, slot: int) -> int:
 
 
 @step
-def _find_splits(hosts: np.ndarray, tables: Tables, slot: int, n_visited: int) -> None:
+def _join_paths(hosts: np.ndarray, tables: Tables, slot: int) -> int:
+    """Move the next slot's paths into this one's. List and count the arcs that are off them."""
+    paths, n_off, top, end = tables.paths, 0, 0, 0
+    for word in range(paths.shape[1]):
+        bits = paths[slot, word] & ~paths[slot + 1, word]
+        paths[slot, word], paths[slot + 1, word] = bits | paths[slot + 1, word], 0
+        while bits:
+            h = word * _WORD + int(np.int64(lowest_bit(bits)))
+            bits &= bits - np.uint64(1)
+            top, end = max(top, h * (h >= end)), max(end, hosts[np.uint64(h)].end)
+            tables.off_paths[np.uint64(n_off)], tables.tops[np.uint64(n_off)] = h, top
+            n_off += 1
+    return n_off
+
+
+@step
+def _find_splits(hosts: np.ndarray, tables: Tables, slot: int, n_visited: int, scale: Any) -> None:
     """split(u, h) on each visited arc, from the daughters in `slot` and the next one."""
     a, b, rates = tables.stays[slot], tables.stays[slot + 1], tables.rates
     a_arrivals, b_arrivals = tables.arrivals[slot], tables.arrivals[slot + 1]
     a_apart, b_apart = tables.apart[0], tables.apart[1]
-    scale = every_lane(1) / (load(a_arrivals, 1) * load(b_arrivals, 1))
     for place in range(n_visited):
         h = tables.visited[place]
         host = hosts[np.uint64(h)]
@@ -187,23 +210,45 @@ def _find_splits(hosts: np.ndarray, tables: Tables, slot: int, n_visited: int) -
 
 
 @step
+def _fill_off_paths(hosts: np.ndarray, tables: Tables, slot: int, n_off: int, scale: Any) -> None:
+    """The mother's values where only the daughter in `slot` can start, and the other must jump."""
+    stays, arrivals, rates = tables.stays[slot], tables.arrivals[slot], tables.rates
+    b_apart, b_arrivals = tables.apart[1], tables.arrivals[slot + 1]
+    for place in range(n_off - 1, -1, -1):
+        h, top = tables.off_paths[np.uint64(place)], hosts[np.uint64(tables.tops[np.uint64(place)])]
+        host = hosts[np.uint64(h)]
+        b_jumps = load(b_apart, top.parent + 1) + load(b_arrivals, top.sibling + 1)
+        one_jumps = load(stays, h + 1) * b_jumps * every_lane(host.target_share)
+        splits = load(rates, _PS + np.int64(host.left == NONE)) * one_jumps
+        _fill_arc(hosts, rates, stays, arrivals, h, splits * scale + every_lane(_FLOOR))
+
+
+@step
 def _fill_mother(hosts: np.ndarray, tables: Tables, slot: int, n_visited: int) -> None:
-    """Put P(u, h) and A(u, h) in `slot`, and free the next one."""
+    """The mother's values on the visited arcs, which frees the next slot."""
     stays, arrivals, rates = tables.stays[slot], tables.arrivals[slot], tables.rates
     other_stays, other_arrivals = tables.stays[slot + 1], tables.arrivals[slot + 1]
     for place in range(n_visited - 1, -1, -1):
-        h, splits = tables.visited[np.uint64(place)], load(tables.splits, place)
-        left, right = hosts[np.uint64(h)].left + 1, hosts[np.uint64(h)].right + 1
-        arrives = splits * load(rates, _WITHOUT_LOSS + np.int64(left == 0))
-        store(stays, h + 1, splits + load(rates, _PL) * (load(stays, left) + load(stays, right)))
-        store(arrivals, h + 1, arrives + load(arrivals, left) + load(arrivals, right))
+        h = tables.visited[np.uint64(place)]
+        _fill_arc(hosts, rates, stays, arrivals, h, load(tables.splits, place))
         store(other_stays, h + 1, every_lane(0))
         store(other_arrivals, h + 1, every_lane(0))
 
 
 @step
+def _fill_arc(
+    hosts: np.ndarray, rates: np.ndarray, stays: Any, arrivals: Any, h: int, splits: Any
+) -> None:
+    """P(u, h) and A(u, h), once the arcs below h have theirs."""
+    left, right = hosts[np.uint64(h)].left + 1, hosts[np.uint64(h)].right + 1
+    arrives = splits * load(rates, _WITHOUT_LOSS + np.int64(left == 0))
+    store(stays, h + 1, splits + load(rates, _PL) * (load(stays, left) + load(stays, right)))
+    store(arrivals, h + 1, arrives + load(arrivals, left) + load(arrivals, right))
+
+
+@step
 def _free_first_slot(tables: Tables) -> None:
-    for place in range(_join_paths(tables, 0)):
+    for place in range(_list_paths(tables, 0)):
         store(tables.stays[0], tables.visited[place] + 1, every_lane(0))
         store(tables.arrivals[0], tables.visited[place] + 1, every_lane(0))
     for word in range(tables.paths.shape[1]):
