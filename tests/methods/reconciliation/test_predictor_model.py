@@ -107,7 +107,6 @@ def test_lanes_and_scaled_floats_give_what_the_plain_twin_gives(seed, name, edge
 @settings(max_examples=15)
 @given(seeds)
 def test_without_effects_it_is_the_plain_model(seed):
-    """Up to 70 hosts, so that a product has several blocks."""
     data, predictors, rng = random_case(seed, (2, 70), (2, 40))
     vectors = random_vectors(rng, 11)
     vectors[:, len(PARAMETERS) :] = 1, 0, 0

@@ -14,6 +14,8 @@ from amocoala_pyabc.data.tanglegram import from_indices
 from amocoala_pyabc.data.tree import Tree
 from amocoala_pyabc.engine.progress import Progress
 from amocoala_pyabc.methods.reconciliation.estimate import findings_of
+from amocoala_pyabc.methods.reconciliation.inference import tree_samples
+from amocoala_pyabc.methods.reconciliation.predictors import model as predictor_model
 from amocoala_pyabc.report.reconciliation_wording import reconciliation_paragraph
 
 pytestmark = pytest.mark.filterwarnings("ignore::amocoala_pyabc.AmoCoalaWarning")
@@ -69,7 +71,7 @@ def test_the_demo_is_steered_by_region_alone_and_writes_its_tables(tmp_path):
     low, high = (f"{float(f'{x:.2g}'):g}" for x in found.effects.loc["region"].iloc[-2:])
     assert f"was {low} to {high} times as likely between hosts that share their region" in region
     assert diet.startswith("No effect of diet") and "weak evidence" in " ".join(steering.caveats)
-    assert "share a category of region" in reconciliation_paragraph(result)
+    assert "shares a category of region" in reconciliation_paragraph(result)
     assert found.fit_p_value > 0.01
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "effects.csv", index_col=0), found.effects)
     summary = json.loads((tmp_path / "summary.json").read_text())["reconciliation"]
@@ -127,7 +129,7 @@ def test_with_dates_the_effects_are_the_undated_fits_and_the_dated_answer_stays(
 
 
 def open_trees(tmp_path, hosts, **options):
-    files = {"host.nwk": hosts, "symbiont.nwk": "((A,D,F),(A2,F2),((B,E),(C,E2)));"}
+    files = {"host.nwk": hosts, "symbiont.nwk": "(((A,D,F),(A2,F2)),((B,E),(C,E2)));"}
     files["links.csv"] = "".join(f"{s},{h}\n" for s, h in [*LINKS.items(), ("A", "f")])
     for name, text in files.items():
         (tmp_path / name).write_text(text)
@@ -137,12 +139,13 @@ def open_trees(tmp_path, hosts, **options):
 def test_open_trees_give_one_answer_on_threads_on_dask_and_after_resuming(
     tmp_path, dask_client, monkeypatch
 ):
+    monkeypatch.setattr(tree_samples, "RESOLUTIONS", 4)
     hosts = HOST + "\n((a:5,b:5,c:5):5,((d:1,f:1):6,e:7):3);"
     data = open_trees(tmp_path, hosts, symbiont_root="unknown", burn_in=0)
     result = amo.reconcile(data, threads=1, **QUICK)
     expected, found = result.summary(), result.reconciliation
     assert found.effective_sample_size > 400 and found.effects["mean"]["region"] > 1
-    assert found.roots["probability"].sum() == pytest.approx(1, abs=0.5) and len(found.roots) > 5
+    assert len(found.roots) > 5 and found.roots["probability"].max() < 0.9
     assert "under the model without predictors" in reconciliation_paragraph(result)
     assert amo.reconcile(data, client=dask_client, **QUICK).summary() == expected
 
@@ -156,6 +159,16 @@ def test_open_trees_give_one_answer_on_threads_on_dask_and_after_resuming(
     assert amo.reconcile(data, db=tmp_path / "run", resume=True, threads=2).summary() == expected
 
 
+def test_pairs_that_start_from_the_first_ones_proposal_give_the_same_effect(tmp_path, monkeypatch):
+    data = open_trees(tmp_path, HOST + "\n(((a:2,e:2):3,c:5):5,((d:1,f:1):6,b:7):3);", burn_in=0)
+    from_the_prior = amo.reconcile(data, **QUICK).reconciliation
+    monkeypatch.setattr(predictor_model, "COSTLY_CELLS", 0)
+    found = amo.reconcile(data, **QUICK).reconciliation
+    assert found.evaluations < 0.7 * from_the_prior.evaluations
+    ours, theirs = (one.effects.iloc[:, :3].to_numpy() for one in (found, from_the_prior))
+    assert ours == pytest.approx(theirs, abs=0.2)
+
+
 def test_one_pair_of_trees_gives_one_answer_on_any_number_of_threads():
     one, three = (amo.reconcile(tiny(A=["a", "f"]), threads=n, **QUICK) for n in (1, 3))
     assert one.summary() == three.summary()
@@ -165,7 +178,9 @@ def test_one_pair_of_trees_gives_one_answer_on_any_number_of_threads():
 @pytest.mark.parametrize(
     ("hosts", "symbionts", "words"), [(2200, 10, "GB for each thread"), (1100, 2000, "hours")]
 )
-def test_what_is_too_large_is_refused_at_once(hosts, symbionts, words):
+def test_what_is_too_large_is_refused_at_once(hosts, symbionts, words, monkeypatch):
+    monkeypatch.setattr(Progress, "show", lambda *_: pytest.fail("the run has started"))
+
     def ladder(size, letter):
         return Tree([False] * (size - 1) + [True] * size, [f"{letter}{n}" for n in range(size)])
 

@@ -13,10 +13,13 @@ from ..context import RunContext
 from ..model import Model
 from ..samples import Samples
 from ..topology import TreePair, clades, count_soft
+from .importance import Region, sample_posterior
 from .posterior import reconcile_pair
 
 #: A model that cannot sample resolutions itself pools about this many.
 RESOLUTIONS = 20
+#: Of the posterior on the first pair, from whose proposal all pairs may start.
+_EFFECTIVE_FOR_A_START, _ROUND = 400, 256
 
 
 def reconcile_pairs(
@@ -29,7 +32,11 @@ def reconcile_pairs(
     """The posterior and the histories, with each pair weighed by the `times` that it stands."""
     if len(pairs) == 1:
         return reconcile_pair(model.on(pairs[0]), histories, context._replace(client=None))
-    one = partial(_one_of_many, model, pairs, times, histories, context.seed, context.place)
+    start: list[Region] = []
+    if model.is_costly and len(model.prior.starts()) == 1:  # so no pair has a mode of its own
+        pilot = context._replace(prefix=f"{context.prefix}first ", client=None)
+        sample_posterior(model.on(pairs[0]), pilot, _EFFECTIVE_FOR_A_START, _ROUND, start)
+    one = partial(_one_of_many, model, pairs, times, histories, start, context.seed, context.place)
     return Samples.joined(context.each("tree pairs", one, len(pairs), Samples))
 
 
@@ -38,13 +45,14 @@ def _one_of_many(
     pairs: Sequence[TreePair],
     times: Sequence[int],
     histories: int,
+    start: Sequence[Region],
     seed: int,
     place: tuple[int, ...],
     pair: int,
 ) -> Samples:
     context = RunContext(seed, place=(*place, pair), share=times[pair] / sum(times))
     own = math.ceil(histories * times[pair] / sum(times))
-    sampled = reconcile_pair(model.on(pairs[pair]), own, context)
+    sampled = reconcile_pair(model.on(pairs[pair]), own, context, start)
     return replace(sampled, pairs=np.full(len(sampled.sizes), pair))
 
 

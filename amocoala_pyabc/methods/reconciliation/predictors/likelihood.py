@@ -36,7 +36,7 @@ class PredictorLikelihood(Likelihood):
 
     def __init__(self, trees: TreePair, layout: HostLayout, every_root: bool = False) -> None:
         super().__init__(trees, every_root)
-        self.layout = layout
+        self.layout, self._plan = layout, plan_of(trees.symbiont, every_root)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return PredictorLikelihood, (self.trees, self.layout, self.every_root)
@@ -44,10 +44,7 @@ class PredictorLikelihood(Likelihood):
     def in_lanes(self, trees: TreePair, vectors: np.ndarray) -> Values:
         arcs, weights = trees.host_nodes, weights_in_lanes(vectors, trees.host_nodes)
         values = Values(*(np.empty((len(weights), DOUBLE_LANES), t) for t in (float, bool)))
-        plan, switches = (
-            plan_of(trees.symbiont, self.every_root),
-            aligned_zeros((arcs, arcs), CHANCES),
-        )
+        plan, switches = self._plan_for(trees), aligned_zeros((arcs, arcs), CHANCES)
         tables = self._empty_tables(trees, plan, CHANCES)
         for group, found in enumerate(values.log_likelihoods):
             own = vectors[group * DOUBLE_LANES :][:DOUBLE_LANES]
@@ -70,7 +67,10 @@ class PredictorLikelihood(Likelihood):
         return tables, switches
 
     def _filled(self, trees: TreePair, vector: np.ndarray) -> DPTables:
-        return self._scaled(trees, vector, plan_of(trees.symbiont, self.every_root))[0]
+        return self._scaled(trees, vector, self._plan_for(trees))[0]
+
+    def _plan_for(self, trees: TreePair) -> Plan:
+        return self._plan if trees is self.trees else plan_of(trees.symbiont, self.every_root)
 
     def _scaled(
         self, trees: TreePair, vector: np.ndarray, plan: Plan

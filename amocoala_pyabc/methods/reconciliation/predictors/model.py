@@ -23,14 +23,15 @@ from .histories import PredictorBacktracker
 from .likelihood import HostLayout, PredictorLikelihood, host_layout
 from .targets import target_tables
 from .tip_likelihood import occupied_arcs
+from .traversal import plan_of
 
-_LARGEST_EFFECT = 1e6
+COSTLY_CELLS, _LARGEST_EFFECT = 200_000, 1e6
 #: For one thread.
 _MOST_BYTES = 1.2e9
 #: About an hour on two cores, in cells of a pass of eight vectors.
 _MOST_CELLS = 1e12
 #: What a posterior takes, for one pair of trees and for each of many.
-_VECTORS_OF_ONE, _VECTORS_OF_EACH = 8000, 3000
+_VECTORS_OF_ONE, _VECTORS_OF_EACH = 5000, 1200
 
 
 class PredictorModel(UndatedBase):
@@ -54,6 +55,12 @@ class PredictorModel(UndatedBase):
             **{key: f"the effect of {name} on where switches go" for key, name in effects.items()},
         }
         self._matrices, self._pairs = predictors.matrices, _pairs_to_fit(problem)
+        if self.table_bytes > _MOST_BYTES:
+            raise self._too_large(
+                f"{self.table_bytes / 1e9:.1f} GB for each thread, and it stops at "
+                f"{_MOST_BYTES / 1e9:g} GB"
+            )
+        self.is_costly = self.cells > COSTLY_CELLS
 
     @classmethod
     def is_chosen_by(cls, settings: ReconciliationSettings) -> bool:
@@ -87,8 +94,10 @@ class PredictorModel(UndatedBase):
     def cells(self) -> int:
         """Each part of a pass, in the time that the plain model takes for a cell."""
         trees, pairs = self.trees, self.trees.host_nodes**2
-        rows = trees.cells + pairs * (len(trees.first_link) - 2) / 12
-        work = rows * (4 if self.root_is_unknown else 1) + 3 * pairs
+        rows, stages, _ = plan_of(trees.symbiont, self.root_is_unknown)
+        products = stages[:, 1] - stages[:, 0]
+        # Each stage reads the whole table of switches from memory.
+        work = len(rows) * trees.host_nodes + pairs * (3 + products.sum() / 16 + len(stages) * 0.8)
         if trees.has_spreads:
             occupied = occupied_arcs(trees, arcs_of(trees.host)).sum(axis=1)
             work += 6 * pairs + 4 * occupied @ (2 * np.diff(trees.first_link) - 1)
@@ -96,33 +105,28 @@ class PredictorModel(UndatedBase):
 
     @property
     def table_bytes(self) -> int:
-        """The larger of a pass in lanes and a backtracker, with the tables of the predictors."""
+        """Enough for a pass in lanes or for a backtracker, with the tables of the predictors."""
         by_pair = 8 * (DOUBLE_LANES + len(self._matrices) + 1)
-        return (
-            by_pair * self.trees.host_nodes**2
-            + (150 if self.root_is_unknown else 48) * self.trees.cells
-        )
+        by_cell = 150 if self.root_is_unknown else 48
+        return by_pair * self.trees.host_nodes**2 + by_cell * self.trees.cells
 
     def require_room(self) -> None:
-        hosts, symbionts = len(self.trees.host) // 2, len(self.trees.symbiont) // 2
-        start = f"With {hosts:,} hosts and {symbionts:,} symbionts, the model with predictors"
-        remedy = "nalyse clades of the trees apart, or leave out --predictor."
-        if self.table_bytes > _MOST_BYTES:
-            raise InputError(
-                f"{start} would take {self.table_bytes / 1e9:.1f} GB for each thread, and it stops "
-                f"at {_MOST_BYTES / 1e9:g} GB. A{remedy}"
-            )
-        vectors = _VECTORS_OF_ONE if self._pairs == 1 else _VECTORS_OF_EACH * self._pairs
+        vectors = max(_VECTORS_OF_ONE, _VECTORS_OF_EACH * self._pairs)
         if (hours := self.cells * vectors / DOUBLE_LANES / _MOST_CELLS) > 1:
-            fewer = (
-                "Lower --tree-samples, a"
-                if self._pairs > RESOLUTIONS
-                else "Give one resolved pair of trees, a"
-            )
-            raise InputError(
-                f"{start} would take about {hours:.1f} hours on two cores, and it stops at one. "
-                f"{fewer if self._pairs > 1 else 'A'}{remedy}"
-            )
+            need = f"about {hours:.1f} hours on two cores, and it stops at one"
+            if self._pairs > 1:
+                need += (
+                    f". That is for {self._pairs:,} pairs of trees: a lower --tree-samples, or "
+                    "trees without polytomies, may need fewer"
+                )
+            raise self._too_large(need)
+
+    def _too_large(self, need: str) -> InputError:
+        hosts, symbionts = len(self.trees.host) // 2, len(self.trees.symbiont) // 2
+        return InputError(
+            f"With {hosts:,} hosts and {symbionts:,} symbionts, the model with predictors would "
+            f"take {need}. Analyse clades of the trees apart, or leave out --predictor."
+        )
 
 
 def _pairs_to_fit(problem: Problem) -> int:

@@ -22,8 +22,8 @@ from .targets import HostPairs, weigh_switches
 from .tip_likelihood import Ranges
 from .traversal import Plan
 
-#: A product takes tiles of this many donors and rows, and blocks of this many recipients.
-_TILE, _BLOCK = 4, 96
+#: A product keeps the sums of this many donors and rows in registers.
+_TILE = 4
 #: A tip's row is scaled by no less, so that one with no possible end underflows as a whole.
 _LOWEST_LOG = -1e20
 
@@ -125,26 +125,25 @@ def _tip_jumps_in_lanes(jumps: np.ndarray, fresh: np.ndarray, steered: Steered, 
 def _jumps_in_lanes(
     jumps: np.ndarray, fresh: np.ndarray, steered: Steered, rows: np.ndarray
 ) -> None:
-    """A blocked matrix product. A tile over the edge repeats the last row, and drops its sums."""
+    """A matrix product, tile by tile. One over the edge repeats a row, and drops its sums."""
     switches, arcs, zero = steered.switches, jumps.shape[1], filled(0.0)
-    for start in range(0, arcs, _BLOCK):
-        for h in range(0, arcs, _TILE):
-            t0, t1 = switches[h], switches[min(h + 1, arcs - 1)]
-            t2, t3 = switches[min(h + 2, arcs - 1)], switches[min(h + 3, arcs - 1)]
-            for row in range(0, len(rows), _TILE):
-                last = len(rows) - 1
-                f0, f1 = fresh[rows[row, 2]], fresh[rows[min(row + 1, last), 2]]
-                f2, f3 = fresh[rows[min(row + 2, last), 2]], fresh[rows[min(row + 3, last), 2]]
-                w0 = w1 = w2 = w3 = zero, zero, zero, zero
-                for g in range(start, min(start + _BLOCK, arcs)):
-                    to_g = load(t0, g), load(t1, g), load(t2, g), load(t3, g)
-                    w0, w1 = _added(w0, to_g, load(f0, g)), _added(w1, to_g, load(f1, g))
-                    w2, w3 = _added(w2, to_g, load(f2, g)), _added(w3, to_g, load(f3, g))
-                tile = w0, w1, w2, w3
-                for down in range(min(_TILE, len(rows) - row)):
-                    into = jumps[rows[row + down, 2]]
-                    for across in range(min(_TILE, arcs - h)):
-                        store(into, h + across, load(into, h + across) + tile[down][across])
+    for h in range(0, arcs, _TILE):
+        t0, t1 = switches[h], switches[min(h + 1, arcs - 1)]
+        t2, t3 = switches[min(h + 2, arcs - 1)], switches[min(h + 3, arcs - 1)]
+        for row in range(0, len(rows), _TILE):
+            last = len(rows) - 1
+            f0, f1 = fresh[rows[row, 2]], fresh[rows[min(row + 1, last), 2]]
+            f2, f3 = fresh[rows[min(row + 2, last), 2]], fresh[rows[min(row + 3, last), 2]]
+            w0 = w1 = w2 = w3 = zero, zero, zero, zero
+            for g in range(arcs):
+                to_g = load(t0, g), load(t1, g), load(t2, g), load(t3, g)
+                w0, w1 = _added(w0, to_g, load(f0, g)), _added(w1, to_g, load(f1, g))
+                w2, w3 = _added(w2, to_g, load(f2, g)), _added(w3, to_g, load(f3, g))
+            tile = w0, w1, w2, w3
+            for down in range(min(_TILE, len(rows) - row)):
+                into = jumps[rows[row + down, 2]]
+                for across in range(min(_TILE, arcs - h)):
+                    store(into, h + across, load(into, h + across) + tile[down][across])
 
 
 @step

@@ -74,12 +74,11 @@ class Steering:
     def methods(self) -> str:
         """For the methods paragraph, which itself states any prior that the user gave."""
         terms = {
-            "categories": "whether two hosts share a category of {}",
-            "numbers": "their absolute difference in {}",
-            "matrix": "their value in {}",
+            "categories": "whether it shares a category of {} with the donor",
+            "numbers": "its absolute difference from the donor in {}",
+            "matrix": "the pair's value in {}",
         }
         listed = in_words([terms[one.kind].format(one.name) for one in self._own])
-        listed = listed.replace("their ", "two hosts' ", listed.startswith("their "))
         events = "host switch or horizontal spread" if self._has_spreads else "host switch"
         text = (
             f"{'In a separate fit of the undated model, the' if self._is_dated else 'The'} weight "
@@ -87,11 +86,10 @@ class Steering:
         )
         if HOST_DISTANCE in self.predictors.names:
             text += "The path length between the two hosts was included to hold relatedness fixed. "
-        is_scaled = set(self.predictors.kinds.values()) != {"categories"}
         return text + (
-            f"Predictors were centred{', continuous ones were scaled to unit variance' * is_scaled}"
-            ", and an ancestral host took the mean of its two daughters. The default prior of an "
-            f"effect was normal, with mean 0 and standard deviation {EFFECT_SIGMA:g}."
+            "Predictors were centred and, but for categories, scaled to unit variance. An "
+            "ancestral host took the mean of its two daughters. The default prior of an effect was "
+            f"normal, with mean 0 and standard deviation {EFFECT_SIGMA:g}."
         )
 
     def _verdicts(self) -> dict[str, bool]:
@@ -118,7 +116,7 @@ class Steering:
             yield f"The ranges are 90% intervals{held}."
         if any(verdicts.values()):
             yield (
-                "About one predictor in ten that has no effect is found by chance, and an effect "
+                "Up to one in ten predictors with no effect is found by chance, and an effect "
                 "may belong to something else that goes with the predictor."
             )
         if not all(verdicts.values()):
