@@ -30,7 +30,7 @@ ARC = np.dtype(
         ("host_tips", np.int16),
         ("bit", np.uint16),  # the node's place in the time-order bit sets
         ("parent_bit", np.uint16),
-        ("is_covered", np.bool_),  # `vertical` is exactly 1; for a tip, that of its parent
+        ("parent_is_covered", np.bool_),  # vertical(parent) is exactly 1
     ],
     align=True,
 )
@@ -62,20 +62,8 @@ LINEAGE = np.dtype(
     ]
 )
 
-#: One record for each lineage in the queue, with copies from its LINEAGE and its ARC. They are made
-#: ahead, so that the choice of its event need not wait for one look-up after another.
-WAITING = np.dtype(
-    [
-        ("horizontal", np.float64),
-        ("lineage", np.uint32),
-        ("origin", np.uint8),
-        ("is_covered", np.bool_),
-        ("left", np.int16),
-    ]
-)
-
 # The entries of Workspace.cursor.
-QUEUE_TAIL, N_LINEAGES = range(2)
+QUEUE_HEAD, QUEUE_TAIL, N_LINEAGES = range(3)
 
 
 class World(NamedTuple):

@@ -1,7 +1,5 @@
 """What each event does to the tree being grown. `rules` decides which event happens."""
 
-from typing import Any
-
 import numpy as np
 
 from ..core.compiling import step
@@ -17,6 +15,7 @@ from .layout import (
     N_LINEAGES,
     NONE,
     ORDINARY,
+    QUEUE_HEAD,
     QUEUE_TAIL,
     SWITCH,
     TIPS,
@@ -29,26 +28,26 @@ from .time_consistency import constrain
 
 
 @step
-def in_queue(work: Workspace, turn: int) -> Any:
-    return work.queue[np.uint64(turn & (len(work.queue) - 1))]
-
-
-@step
-def _enqueue(world: World, work: Workspace, lineage: int, arc: int, origin: int) -> None:
-    waiting, own = in_queue(work, work.cursor[QUEUE_TAIL]), world.arcs[np.uint64(arc)]
+def _enqueue(work: Workspace, lineage: int) -> None:
+    work.queue[np.uint64(work.cursor[QUEUE_TAIL] & (len(work.queue) - 1))] = lineage
     work.cursor[QUEUE_TAIL] += 1
-    waiting.lineage, waiting.origin = lineage, origin
-    waiting.horizontal, waiting.is_covered, waiting.left = own.horizontal, own.is_covered, own.left
 
 
 @step
-def start_lineage(world: World, work: Workspace, arc: int, origin: int, last_switch: int) -> None:
+def dequeue(work: Workspace) -> int:
+    lineage = work.queue[np.uint64(work.cursor[QUEUE_HEAD] & (len(work.queue) - 1))]
+    work.cursor[QUEUE_HEAD] += 1
+    return lineage
+
+
+@step
+def start_lineage(work: Workspace, arc: int, origin: int, last_switch: int) -> None:
     lineage = work.cursor[N_LINEAGES]
     work.cursor[N_LINEAGES] += 1
     new = work.lineages[np.uint64(lineage)]
     new.start = new.arc = arc
     new.origin, new.forced_arc, new.last_switch = origin, NONE, last_switch
-    _enqueue(world, work, lineage, arc, origin)
+    _enqueue(work, lineage)
 
 
 @step
@@ -63,16 +62,16 @@ def _split(work: Workspace, lineage: int, event: int) -> None:
 def cospeciate(world: World, work: Workspace, lineage: int) -> None:
     arc = world.arcs[work.lineages[lineage].arc]
     _split(work, lineage, COSPECIATION)
-    start_lineage(world, work, arc.left, ORDINARY, NONE)
-    start_lineage(world, work, arc.right, ORDINARY, NONE)
+    start_lineage(work, arc.left, ORDINARY, NONE)
+    start_lineage(work, arc.right, ORDINARY, NONE)
 
 
 @step
-def duplicate(world: World, work: Workspace, lineage: int) -> None:
+def duplicate(work: Workspace, lineage: int) -> None:
     mother = work.lineages[lineage]
     _split(work, lineage, DUPLICATION)
-    start_lineage(world, work, mother.arc, FIRST_OF_TWINS, mother.last_switch)
-    start_lineage(world, work, mother.arc, ORDINARY, mother.last_switch)
+    start_lineage(work, mother.arc, FIRST_OF_TWINS, mother.last_switch)
+    start_lineage(work, mother.arc, ORDINARY, mother.last_switch)
 
 
 @step
@@ -81,12 +80,12 @@ def switch(world: World, work: Workspace, lineage: int, target: int) -> None:
     mother.target = target
     constrain(world, work, mother.arc, target)
     _split(work, lineage, SWITCH)
-    # Either daughter may be the one that leaves. Multiplying by the draw avoids a branch.
-    leaver, donor = int(uniform(work.random) < 0.5), int(np.int64(mother.arc))
-    for daughter in range(2):
-        leaves = int(daughter == leaver)
-        arc = donor + leaves * (target - donor)
-        start_lineage(world, work, arc, ORDINARY + leaves * (JUST_SWITCHED - ORDINARY), lineage)
+    for _ in range(2):
+        start_lineage(work, mother.arc, ORDINARY, lineage)
+    # Either daughter may be the one that leaves. Indexing by the draw avoids a branch.
+    leaver = work.lineages[np.uint64(mother.node + (uniform(work.random) < 0.5))]
+    leaver.start = leaver.arc = target
+    leaver.origin = JUST_SWITCHED
 
 
 @step
@@ -103,7 +102,7 @@ def lose(world: World, work: Workspace, lineage: int) -> None:
     survivor.arc, survivor.origin = lower_arc, ORDINARY
     survivor.forced_arc = survivor.last_switch = NONE
     work.counts[LOSS] += 1
-    _enqueue(world, work, lineage, lower_arc, ORDINARY)
+    _enqueue(work, lineage)
 
 
 @step

@@ -1,7 +1,5 @@
 """The two rule sets, step by step as `docs/method.md` lists them."""
 
-from typing import Any
-
 import numpy as np
 
 from ..core.compiling import step
@@ -17,6 +15,7 @@ from .layout import (
     N_LINEAGES,
     NONE,
     ORIGINS,
+    QUEUE_HEAD,
     QUEUE_TAIL,
     SWITCH,
     TIPS,
@@ -26,8 +25,8 @@ from .layout import (
 )
 from .lineages import (
     cospeciate,
+    dequeue,
     duplicate,
-    in_queue,
     lose,
     spread_horizontally,
     spread_vertically,
@@ -54,23 +53,22 @@ def grow_tree(world: World, work: Workspace, theta: Theta) -> bool:
     for column in range(N_COUNTS):
         work.counts[column] = 0
     work.counts[TIPS] = 1
-    turn = work.cursor[QUEUE_TAIL] = work.cursor[N_LINEAGES] = 0
-    start_lineage(world, work, _first_arc(world, work), FIRST, NONE)
+    work.cursor[QUEUE_HEAD] = work.cursor[QUEUE_TAIL] = work.cursor[N_LINEAGES] = 0
+    start_lineage(work, _first_arc(world, work), FIRST, NONE)
 
-    while turn != work.cursor[QUEUE_TAIL]:
-        waiting = in_queue(work, turn)
-        lineage, turn = waiting.lineage, turn + 1
+    while work.cursor[QUEUE_HEAD] != work.cursor[QUEUE_TAIL]:
+        lineage = dequeue(work)
         if world.article_rules:
             event, target = _article_rules(world, work, theta, lineage)
         else:
-            event, target = _program_rules(world, work, theta, waiting)
+            event, target = _program_rules(world, work, theta, lineage)
 
         if event == STOP:
             stop(work, lineage)
         elif event == COSPECIATION:
             cospeciate(world, work, lineage)
         elif event == DUPLICATION:
-            duplicate(world, work, lineage)
+            duplicate(work, lineage)
         elif event == SWITCH:
             switch(world, work, lineage, target)
         elif event == LOSS:
@@ -96,17 +94,17 @@ def _first_arc(world: World, work: Workspace) -> int:
 
 
 @step
-def _program_rules(world: World, work: Workspace, theta: Theta, waiting: Any) -> tuple[int, int]:
+def _program_rules(world: World, work: Workspace, theta: Theta, lineage: int) -> tuple[int, int]:
     """The next event of a lineage in the Java program, and its target if it has one."""
     pc, pd, ps, pl = theta
-    lineage, origin = waiting.lineage, waiting.origin
-    if _happens(work, waiting.horizontal):
+    origin, arc = work.lineages[lineage].origin, world.arcs[work.lineages[lineage].arc]
+    if _happens(work, arc.horizontal):
         return HORIZONTAL_SPREAD, _draw_pull(world, work, lineage)
-    if waiting.left == NONE:
-        if waiting.is_covered:
+    if arc.left == NONE:
+        if arc.parent_is_covered:
             return STOP, NONE
         return _event_on_a_tip(world, work, theta, lineage)
-    if waiting.is_covered:
+    if arc.vertical == 1:
         return VERTICAL_SPREAD, NONE
     weights = pc, pd, ps * _MAY_SWITCH[origin], pl * _MAY_BE_LOST[origin]
     return _one_of_four(world, work, weights, lineage)

@@ -15,7 +15,7 @@ from ..data.tree import read_only
 from .batches import grow_forest
 from .early_stopping import trees_needed
 from .generator import STATE
-from .layout import ARC, CLADE, LINEAGE, N_COUNTS, PULL, WAITING, Forest, Workspace, World
+from .layout import ARC, CLADE, LINEAGE, N_COUNTS, PULL, Forest, Workspace, World
 from .spreads import SpreadTable, links_by_clade, pulls_by_node, spread_table
 from .time_consistency import closure_bits, host_order
 
@@ -70,8 +70,7 @@ class Simulator:
         arcs["vertical"] = vertical
         arcs["horizontal"] = np.where(n_pulls > 0, self.spreads.horizontal, 0)
         arcs["bit"], arcs["parent_bit"][1:] = bits, bits[host.parent[1:]]
-        arcs["is_covered"][1:] = vertical[host.parent[1:]] == 1
-        arcs["is_covered"][~host.is_tip] = vertical[~host.is_tip] == 1
+        arcs["parent_is_covered"][1:] = vertical[host.parent[1:]] == 1
 
         clades = np.zeros(host.n_nodes, CLADE)
         clades["ghost_tips"] = np.count_nonzero(links, axis=1)
@@ -93,8 +92,8 @@ class Simulator:
         return Workspace(
             random=np.zeros(1, STATE),
             lineages=np.empty(2 * self.max_tips + 1, LINEAGE),
-            queue=np.empty(2 ** (self.max_tips + 1).bit_length(), WAITING),
-            cursor=np.empty(2, np.int64),
+            queue=np.empty(2 ** (self.max_tips + 1).bit_length(), np.uint32),
+            cursor=np.empty(3, np.int64),
             counts=np.empty(N_COUNTS, np.int64),
             order=world.order._make(map(_aligned_copy, world.order)),
             allowed=np.empty(len(world.arcs), np.int32),
