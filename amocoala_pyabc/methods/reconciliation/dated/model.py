@@ -141,7 +141,8 @@ class DatedModel(Model):
         return vectors * self._unit ** np.array(powers)
 
     def log_likelihoods(self, vectors: np.ndarray, context: RunContext) -> np.ndarray:
-        tasks = in_tasks(self._in_slice_units(vectors), self.cells)
+        # Half the usual size, so that threads can share a small round evenly.
+        tasks = in_tasks(self._in_slice_units(vectors), 2 * self.cells)
         return np.concatenate(list(context.map(self._log_likelihoods, tasks)))
 
     def _log_likelihoods(self, vectors: np.ndarray) -> np.ndarray:
