@@ -111,7 +111,8 @@ def _large_study(work: Path, size: int) -> list[Any]:
         for tip, region in enumerate(regions)
     ]
     links += [(tip, tip + 1) for tip in range(0, size - 1, 20) if links[tip][1] != tip + 1]
-    (work / "steered.nex").write_text(nexus_text(from_indices(host, symbiont, links)))
+    data = from_indices(host, Tree(is_tip, symbiont.tip_names, lengths), links)
+    (work / "steered.nex").write_text(nexus_text(data, lengths=True))
     table = pd.DataFrame({"host": host.tip_names, "region": [f"region {one}" for one in regions]})
     table.to_csv(work / "steered.csv", index=False)
     return [work / "steered.nex", "--host-traits", work / "steered.csv"]
