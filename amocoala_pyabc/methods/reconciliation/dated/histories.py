@@ -33,10 +33,12 @@ from .tables import (
 )
 
 #: The most memory that sampling histories may take for a thread, and for all threads of one call.
-LARGEST_TABLES = 1.2e9
+LARGEST_TABLES = 2e9
 _CANDIDATES_A_VECTOR = 100
 #: Of the candidates that are sampled together, with about two steps for each node.
 _BYTES_A_NODE = 64_000
+#: A thread's allocator holds on to much of what it has freed, and other threads cannot use that.
+_ALLOWANCE = 5 / 3
 #: Steps start with this many rows for each node, and grow by this factor. Unused rows are free.
 _MORE_ROOM = 3
 _SPLITS = COSPECIATION, DUPLICATION, SWITCH
@@ -196,7 +198,8 @@ class DatedBacktracker(Backtracker):
 
 
 def table_bytes(slices: TimeSlices, symbionts: Symbionts) -> int:
-    return checkpoint_bytes(slices, symbionts) + _BYTES_A_NODE * len(symbionts.plan)
+    in_use = checkpoint_bytes(slices, symbionts) + _BYTES_A_NODE * len(symbionts.plan)
+    return int(_ALLOWANCE * in_use)
 
 
 def _donors(
