@@ -39,7 +39,7 @@ def counts_in_words(found: ReconciliationEstimate) -> str:
     splits = counts["mean"][list(KINDS[:3])].sort_values(ascending=False, kind="stable").index
     others = findings.possible_counts.index[3:]
     lead = "" if findings.posterior else "In the histories of least cost: "
-    note = "These are 90% intervals." if found.dates else findings.few_possible_in_time
+    note = "These are 90% intervals." * bool(found.dates)
     return (
         f"{lead}Of {counted(data.n_symbionts - 1, 'split')} in the symbiont tree, "
         f"{in_words([about(kind, verb=True) for kind in splits])}. The history also has "

@@ -60,9 +60,7 @@ _DISTANCES: dict[Any, str] = {
 def headline(result: Result) -> str:
     """The answer in a sentence or two: the counts of events, or else the probabilities."""
     if result.reconciliation:
-        # That sentence is among the warnings.
-        few = findings_of(result.reconciliation).few_possible_in_time
-        return counts_in_words(result.reconciliation).removesuffix(few).rstrip()
+        return counts_in_words(result.reconciliation)
     if (own := result.calibrated) and result.settings.get("simulator"):
         values = [
             f"{name} {own.mean[name]:.3g} ({low:.3g} to {high:.3g})"

@@ -133,8 +133,8 @@ def test_no_csv_cell_is_a_formula(tmp_path):
 
 def test_the_report_quotes_the_manuals_accuracy_over_all_scenes(tmp_path):
     manual = (SMALL.parents[3] / "docs" / "answers.md").read_text()
-    coverage, shown = re.findall(r"^\| \*\*all ten\*\* \|(.*)", manual, re.M)[:2]
-    covered, right = re.search(r"(\d+%)", coverage)[1], re.findall(r"(\d+%) \(", shown)[-1]
+    covered = re.search(r"interval holds the truth \| (\d+%)", manual)[1]
+    right = re.search(r"support of 0.9 or more \| (\d+%)", manual)[1]
     text = " ".join(report_of(full_result(), tmp_path).split())
     assert f"{right} of the events with a support of 0.9" in text
     assert f"held the truth in {covered} of" in text

@@ -21,7 +21,7 @@ QUICK = {"dates": "shared", "seed": 1, "histories": 200, "shuffles": 0}
 
 @pytest.fixture(autouse=True)
 def few_resolutions(monkeypatch):
-    monkeypatch.setattr(tree_samples, "_RESOLUTIONS", 4)
+    monkeypatch.setattr(tree_samples, "RESOLUTIONS", 4)
 
 
 def assert_typical_and_in_order(found):

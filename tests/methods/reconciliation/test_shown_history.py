@@ -55,12 +55,12 @@ def test_threads_do_not_change_the_spreads_of_the_candidates():
         np.testing.assert_array_equal(other.gained, one.gained)
 
 
-def test_few_histories_that_are_possible_in_time_get_a_warning_and_a_sentence(tangled):
+def test_few_histories_that_are_possible_in_time_get_a_warning(tangled):
     possible = round(300 * tangled.reconciliation.time_feasible_share)
     start = f"{f'Only {possible}' if possible else 'None'} of the 300 histories behind the counts"
     [sentence] = [text.partition(" A history")[0] for text in tangled.warnings if start in text]
     assert possible < 15 and sentence.endswith("possible in time.")
-    assert wording.headline(tangled).endswith(sentence)
+    assert sentence not in wording.headline(tangled)  # the report says it once
     demo = amo.reconcile(amo.load("demo"), seed=1, histories=50, shuffles=0)
     assert "possible in time" not in " ".join([*demo.warnings, wording.headline(demo)])
 
