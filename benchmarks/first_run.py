@@ -33,23 +33,23 @@ def whole_commands(work: Path, data: Path, against: Path | None, turns: int) -> 
     wolbachia = [data / "field/coala_nexus/Wolbachia/Wolbachia.nex"]
     birds = [data / "field-dated/birds_mites" / name for name in _THREE_FILES]
     dated, shared = [data / "synthetic/dated200.nex"], ["--dates", "shared"]
-    # A first turn compiles and is not counted. `run` takes minutes, so its first turn is made
-    # short, and it gets only one more.
-    commands: dict[str, tuple[list[Any], list[Any]]] = {
-        "reconcile on Wolbachia": (["reconcile", *wolbachia], []),
-        "reconcile --dates shared on birds_mites": (["reconcile", *birds, *shared], []),
-        "reconcile --dates shared on dated200": (["reconcile", *dated, *shared], []),
-        "run on Wolbachia": (["run", *wolbachia], _FEW_SIMULATIONS),
+    # Each has a quick command that compiles its kernels, and its number of turns.
+    on_birds, run = ["reconcile", *birds, *shared], ["run", *wolbachia]
+    commands: dict[str, tuple[list[Any], list[Any], int]] = {
+        "reconcile on Wolbachia": (["reconcile", *wolbachia], ["reconcile", *wolbachia], turns),
+        "reconcile --dates shared on birds_mites": (on_birds, on_birds, turns),
+        "reconcile --dates shared on dated200": (["reconcile", *dated, *shared], on_birds, 1),
+        "run on Wolbachia": (run, run + _FEW_SIMULATIONS, 1),
     }
     installs = [None, against] if against else [None]
     caches = [str(work / f"cache{number}") for number in range(len(installs))]
-    for name, (words, to_compile) in commands.items():
+    for name, (words, to_compile, own_turns) in commands.items():
         times = [
             [
-                _run(one, words + to_compile * (turn == 0), work, NUMBA_CACHE_DIR=cache)
+                _run(one, command, work, NUMBA_CACHE_DIR=cache)
                 for one, cache in zip(installs, caches, strict=True)
             ]
-            for turn in range(1 + (1 if to_compile else turns))
+            for command in [to_compile, *[words] * own_turns]
         ]
         yield {"command": name} | _compared(np.array(times[1:]))
     first = [

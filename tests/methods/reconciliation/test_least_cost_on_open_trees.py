@@ -30,7 +30,7 @@ def assert_as_listed(data, hosts, symbionts):
     weights = 10**logs * (costs == costs.min())
     assert np.count_nonzero(weights) > 1
     found = reconcile(data).reconciliation
-    assert found.least_cost == findings_of(found).history_cost == costs.min()
+    assert found.least_cost == findings_of(found).drawn_cost == costs.min()
     assert found.counts["mean"] @ found.costs == pytest.approx(costs.min())
     assert_yields(found.data, findings_of(found).history.steps)
     for side, table in (("host", found.hosts), ("symbiont", found.events)):
