@@ -47,7 +47,7 @@ def reconcile(
 
     Parameters:
         prior: A `Dirichlet` for the four events, or a mapping from the names of other parameters
-            to numbers or `pyabc.RV`s, as in {"reach": 1}. It may hold a Dirichlet as "events".
+            to a number or a `pyabc.RV`, as in {"reach": 1}. It may hold a Dirichlet as "events".
 
     Returns:
         A `Result`. Its `reconciliation` holds the answer, and its `signal` PACo and ParaFit.

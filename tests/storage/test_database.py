@@ -69,7 +69,7 @@ def replace_with(db, make):
 
 
 SPOILT = {
-    "newer": (lambda db: set_meta(db, "format_version", "4"), "format version 4.*Upgrade"),
+    "newer": (lambda db: set_meta(db, "format_version", "99"), "format version 99.*Upgrade"),
     "no version": (lambda db: set_meta(db, "format_version", "null"), "no format version"),
     "empty": (lambda db: db.write_bytes(b""), "was not written by"),
     "text": (lambda db: db.write_text("pc,pd,ps,pl\n" * 20), "not the database of a run"),
