@@ -5,7 +5,6 @@ import gc
 import io
 import signal
 import sys
-import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ import click
 
 from ..core.errors import AmoCoalaError, AmoCoalaWarning, InputError, RunError
 from ..core.garbage_collection import rare_collections
+from ..core.signal_handlers import signal_handler
 
 EXIT_CANNOT_FINISH = 1
 EXIT_BAD_INPUT = 2
@@ -27,15 +27,11 @@ def warn(message: str) -> None:
 @contextmanager
 def resumable() -> Iterator[None]:
     """Treat a job scheduler's SIGTERM as Ctrl-C, so that the run saves its progress on both."""
-    may_handle = threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler) if may_handle else None
     try:
-        yield
+        with signal_handler(signal.SIGTERM, signal.default_int_handler):
+            yield
     except KeyboardInterrupt:
         raise RunError("Interrupted. Give the same command with --resume to go on.") from None
-    finally:
-        if previous is not None:
-            signal.signal(signal.SIGTERM, previous)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ import cloudpickle
 import loky
 
 from ..core.errors import RunError
+from ..core.signal_handlers import signal_handler
 from .workers import timed
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -45,7 +46,9 @@ class Processes:
         with _plain_errors():
             if self._pool is not None:
                 return self._pool.submit(timed, job, *arguments)
-            with _ignoring_ctrl_c():  # the first task starts the processes
+            # The first task starts the processes. They inherit this, and so print no traceback
+            # on Ctrl-C while they import.
+            with signal_handler(signal.SIGINT, signal.SIG_IGN):
                 pool = self._pool = loky.ProcessPoolExecutor(
                     self._processes, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
                 )
@@ -72,18 +75,6 @@ def _plain_errors() -> Iterator[None]:
         raise RunError(
             "A worker process died, perhaps for lack of memory. Resume with fewer --threads."
         ) from error
-
-
-@contextmanager
-def _ignoring_ctrl_c() -> Iterator[None]:
-    """A new process inherits this, and so prints no traceback on Ctrl-C while it imports."""
-    may_handle = threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN) if may_handle else None
-    try:
-        yield
-    finally:
-        if previous is not None:
-            signal.signal(signal.SIGINT, previous)
 
 
 def _serve(parent: int) -> None:
