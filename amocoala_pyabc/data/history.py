@@ -1,11 +1,14 @@
 """One history of a tanglegram, with the names and the support of its nodes."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .tanglegram import Tanglegram
 from .tree import NO_NODE, Tree
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: The last step of a lineage: the symbiont lives on that host.
 LINK = "link"
@@ -90,3 +93,8 @@ def node_names(tree: Tree, letter: str, data: Tanglegram) -> Names:
             names[node] = f"{letter}{number}"
             waiting += sides[node][::-1]
     return Names(names, tip_a, tip_b)
+
+
+def sorted_by_node(table: "pd.DataFrame") -> "pd.DataFrame":
+    """By the names in the column `node`, with S2 before S10."""
+    return table.sort_values("node", key=lambda names: names.str.rjust(20), ignore_index=True)

@@ -10,7 +10,7 @@ from ..core import checks
 from ..core.errors import InputError, RunError
 from ..core.events import EVENTS, KINDS
 from ..data.ages import length_kind
-from ..data.history import node_names
+from ..data.history import node_names, sorted_by_node
 from ..data.tanglegram import Tanglegram, from_indices, labelled_symbionts
 from ..data.tree import Tree
 from ..methods.reconciliation.dated.parameters import LIMITS
@@ -105,5 +105,4 @@ def _splits(made: SimulatedHistory, data: Tanglegram, is_dated: bool) -> pd.Data
         "recipient": hosts[made.nodes[:, RECIPIENT]],
     }
     columns |= {"age": made.ages, "given_age": made.given_ages} if is_dated else {}
-    table = pd.DataFrame(columns)[~made.is_tip]
-    return table.sort_values("node", key=lambda names: names.str.rjust(20), ignore_index=True)
+    return sorted_by_node(pd.DataFrame(columns)[~made.is_tip])

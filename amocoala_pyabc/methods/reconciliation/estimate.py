@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...core.errors import AmoCoalaWarning, InputError
 from ...core.events import KINDS
-from ...data.history import History, Names
+from ...data.history import History, Names, sorted_by_node
 from ...data.nodes import NodeName
 from ...data.tanglegram import Tanglegram
 from ...storage.database import Database
@@ -149,7 +149,7 @@ class ReconciliationEstimate(Estimate):
                 table[name] = values[nodes]
         table["best_event"] = table[list(KINDS[:3])].idxmax(axis=1)
         table["name"] = [self.data.symbiont.annotations.names[node] for node in nodes]
-        return _by_name(table)
+        return sorted_by_node(table)
 
     @cached_property
     def hosts(self) -> pd.DataFrame:
@@ -161,7 +161,7 @@ class ReconciliationEstimate(Estimate):
         if ages := self._drawn.ages:
             table["age"] = ages.host[nodes]
         table["name"] = [self.data.host.annotations.names[node] for node in nodes]
-        return _by_name(table)
+        return sorted_by_node(table)
 
     @cached_property
     def switches(self) -> pd.DataFrame:
@@ -352,7 +352,3 @@ def _tree_table(history: History) -> pd.DataFrame:
             length = np.nan if tree.lengths is None else tree.lengths[node]
             rows.append((side, names[node], names[tree.parent[node]], length))
     return pd.DataFrame(rows, columns=["tree", "node", "parent", "length"])
-
-
-def _by_name(table: pd.DataFrame) -> pd.DataFrame:
-    return table.sort_values("node", key=lambda names: names.str.rjust(20), ignore_index=True)
