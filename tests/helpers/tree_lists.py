@@ -1,5 +1,7 @@
 """Every binary tree on a few tips, as nested tuples, and the clades of a `Tree`."""
 
+from amocoala_pyabc.data.tree import Tree
+
 
 def grafts(tree, tip):
     yield tree, tip
@@ -34,3 +36,11 @@ def random_tree(rng, names, widest=2):
         size = rng.integers(2, min(widest, len(trees) - 1) + 1)
         trees.append(tuple(trees.pop(rng.integers(len(trees))) for _ in range(size)))
     return newick(tuple(trees))
+
+
+def random_binary_tree(rng, size, letter):
+    shapes = [[True]] * size
+    while len(shapes) > 1:
+        first = rng.integers(len(shapes) - 1)
+        shapes[first : first + 2] = [[False, *shapes[first], *shapes[first + 1]]]
+    return Tree(shapes[0], [f"{letter}{number}" for number in range(size)])

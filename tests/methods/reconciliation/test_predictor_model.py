@@ -12,6 +12,7 @@ from conftest import FIXTURES
 from enumeration import KINDS, assert_yields, passes_time_test
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tree_lists import random_binary_tree
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.data.predictors import Predictor, Predictors
@@ -49,14 +50,6 @@ def model_of(data, predictors):
     )
 
 
-def random_tree(rng, size, letter):
-    shapes = [[True]] * size
-    while len(shapes) > 1:
-        first = rng.integers(len(shapes) - 1)
-        shapes[first : first + 2] = [[False, *shapes[first], *shapes[first + 1]]]
-    return Tree(shapes[0], [f"{letter}{number}" for number in range(size)])
-
-
 def random_predictors(host, rng):
     """They are not symmetric, so a donor taken for a recipient shows."""
     shape = host.n_tips, host.n_tips
@@ -67,8 +60,8 @@ def random_predictors(host, rng):
 
 def random_case(seed, hosts=(2, 10), symbionts=(2, 14)):
     rng = np.random.default_rng(seed)
-    host = random_tree(rng, rng.integers(*hosts), "h")
-    symbiont = random_tree(rng, rng.integers(*symbionts), "s")
+    host = random_binary_tree(rng, rng.integers(*hosts), "h")
+    symbiont = random_binary_tree(rng, rng.integers(*symbionts), "s")
     linked = rng.random((symbiont.n_tips, host.n_tips)) < rng.choice([0, 0.2, 0.9])
     linked[np.arange(len(linked)), rng.integers(host.n_tips, size=len(linked))] = True
     return from_indices(host, symbiont, np.argwhere(linked)), random_predictors(host, rng), rng

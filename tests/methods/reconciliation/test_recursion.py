@@ -9,6 +9,7 @@ from conftest import FIXTURES, public_data
 from enumeration import KINDS, assert_yields, every_history, passes_time_test
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tree_lists import random_binary_tree
 
 import amocoala_pyabc as amo
 from amocoala_pyabc.data.tanglegram import from_indices
@@ -136,17 +137,9 @@ def test_least_costs_are_those_of_a_full_list(tiny, costs):
     assert_drawn_as(tiny, costs, 1.0 * (totals == totals.min()))
 
 
-def random_tree(rng, size, letter):
-    shapes = [[True]] * size
-    while len(shapes) > 1:
-        first = rng.integers(len(shapes) - 1)
-        shapes[first : first + 2] = [[False, *shapes[first], *shapes[first + 1]]]
-    return Tree(shapes[0], [f"{letter}{number}" for number in range(size)])
-
-
 def random_data(seed):
     rng = np.random.default_rng(seed)
-    host, symbiont = (random_tree(rng, rng.integers(2, 14), letter) for letter in "hs")
+    host, symbiont = (random_binary_tree(rng, rng.integers(2, 14), letter) for letter in "hs")
     linked = rng.random((symbiont.n_tips, host.n_tips)) < rng.choice([0, 0.2, 0.9])
     linked[np.arange(len(linked)), rng.integers(host.n_tips, size=len(linked))] = True
     return from_indices(host, symbiont, np.argwhere(linked)), rng
